@@ -1,0 +1,61 @@
+"""The one decorator through which every numba kernel is compiled and cached."""
+
+import functools
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+
+@functools.cache
+def _cache_folder(sources: Path) -> str | None:
+    """A writable folder named after the contents of `sources`, or None if there is none.
+
+    Numba notices an edit to a kernel's own file but not to the files of the kernels it
+    calls. Those always sit in the same folder, so the whole folder names the cache.
+    """
+    text = b"".join(path.read_bytes() for path in [Path(__file__), *sorted(sources.glob("*.py"))])
+    name = f"kernels-{hashlib.sha256(text).hexdigest()[:12]}"
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    preferred = Path(os.environ.get("NUMBA_CACHE_DIR") or sources / "__pycache__")
+    for folder in (preferred / name, user_cache / "loewner" / name):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+def kernel(
+    function: Callable[..., Any] | None = None, *, inline: bool = False, random: bool = False
+) -> Any:
+    """Compile a function that releases the GIL and works in arrays its caller supplies.
+
+    Kernels cannot allocate: giving that up (`_nrt=False`) removes reference counting from
+    the inner loops. A kernel that takes a Generator needs the counting, and says `random=True`.
+    Fused multiply-adds are the only liberty taken with floating point.
+    """
+    if function is None:
+        return functools.partial(kernel, inline=inline, random=random)
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"contract"},
+        "forceinline": inline,
+        "no_cfunc_wrapper": True,
+        "cache": folder is not None,
+        "_nrt": random,
+    }
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
+    try:
+        return numba.njit(**options)(function)
+    finally:
+        config.CACHE_DIR = previous

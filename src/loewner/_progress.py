@@ -1,0 +1,21 @@
+"""Progress bars that show in JupyterLab, in a terminal and in papermill's log."""
+
+import os
+import sys
+from typing import Any
+
+
+def progress_bar(label: str, total: int, unit: str, *, done: int = 0, show: bool = True) -> Any:
+    """A text bar with an ETA. Text needs no widget support, and papermill can pass it on."""
+    from tqdm import tqdm
+
+    return tqdm(
+        desc=label,
+        total=total,
+        initial=done,
+        unit=unit,
+        disable=not show,
+        file=sys.stderr,
+        mininterval=float(os.environ.get("TQDM_MININTERVAL", 1.0)),
+        smoothing=0,  # parallel chunks finish in bursts, so only the overall rate is steady
+    )

@@ -1,0 +1,84 @@
+"""What the three zippers share: slit maps of any kind, and the plain zipper on a short run.
+
+All work in place on two arrays. Entry k of `xs` and `ys` holds the current image of point k
+until the zipper reaches it. From then on it holds a and b, the tip of slit k.
+"""
+
+from .._checks import Floats
+from .._jit import kernel
+from .lanes import LANE_NUMBERS, WIDTH, Lanes, lane, load, store, where
+from .tilted import is_flat, remove_tilted, tilted_shape
+from .vertical import grow_vertical, remove_vertical
+
+VERTICAL, TILTED, GROWING = 0, 1, 2  # GROWING is the inverse of VERTICAL
+
+
+@kernel(inline=True)
+def slit_map(kind: int, x: Lanes, y: Lanes, a: float, b: float) -> tuple[Lanes, Lanes]:
+    if kind == VERTICAL:
+        return remove_vertical(x, y, a, b)
+    if kind == GROWING:
+        return grow_vertical(x, y, a, b)
+    return remove_tilted(x, y, a, b)
+
+
+@kernel(inline=True)
+def increments(kind: int, a: float, b: float) -> tuple[float, float]:
+    """What a slit adds to t and to U."""
+    if kind == VERTICAL or is_flat(a, b):
+        return 0.25 * b * b, a
+    _, _, left, right = tilted_shape(a, b)
+    return 0.25 * left * right, left - right
+
+
+@kernel
+def unzip_group(kind: int, xs: Floats, ys: Floats, start: int, count: int) -> None:
+    """Unzip `count` points, sixteen at most, that have been through all earlier slits."""
+    x, y = load(xs, start), load(ys, start)
+    for k in range(count - 1):
+        if kind == TILTED:  # give idle lanes a copy of a live point, so as not to slow the solver
+            live = abs(load(LANE_NUMBERS, 0) - 0.5 * (k + count)) < 0.5 * (count - k)
+            x, y = where(live, x, lane(x, count - 1)), where(live, y, lane(y, count - 1))
+        x, y = slit_map(kind, x, y, xs[start + k], ys[start + k])
+        xs[start + k + 1], ys[start + k + 1] = lane(x, k + 1), lane(y, k + 1)
+
+
+@kernel
+def sweep(kind: int, xs: Floats, ys: Floats, first: int, last: int, stop: int) -> None:
+    """Put the points last..stop through the slits first..last."""
+    for k in range(first, last):
+        for i in range(last, stop, WIDTH):
+            old_x, old_y = load(xs, i), load(ys, i)
+            x, y = slit_map(kind, old_x, old_y, xs[k], ys[k])
+            if i + WIDTH > stop:
+                inside = load(LANE_NUMBERS, 0) < stop - i
+                x, y = where(inside, x, old_x), where(inside, y, old_y)
+            store(xs, i, x)
+            store(ys, i, y)
+
+
+@kernel
+def unzip_directly(kind: int, xs: Floats, ys: Floats, first: int, last: int, stop: int) -> None:
+    """Find the slits first..last, putting every point before `stop` through each."""
+    for start in range(first, last, WIDTH):
+        end = min(start + WIDTH, last)
+        unzip_group(kind, xs, ys, start, end - start)
+        sweep(kind, xs, ys, start, end, stop)
+
+
+@kernel
+def elapsed(kind: int, xs: Floats, ys: Floats, first: int, last: int, t: float) -> float:
+    """The time after the slits first..last, given the time before them."""
+    for k in range(first, last):
+        t += increments(kind, xs[k], ys[k])[0]
+    return t
+
+
+@kernel
+def add_up(kind: int, xs: Floats, ys: Floats, count: int) -> None:
+    """Replace the first `count` slits by the driving function: U in `xs` and t in `ys`."""
+    t = u = 0.0
+    for k in range(count):
+        dt, du = increments(kind, xs[k], ys[k])
+        t, u = t + dt, u + du
+        xs[k], ys[k] = u, t

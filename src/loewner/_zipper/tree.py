@@ -1,0 +1,188 @@
+"""The tree zipper, which takes about N log N operations, and its inverse.
+
+Sixteen consecutive slits make a leaf, and the leaves are grouped in a binary tree. A node is
+named by its `first` leaf and its `size` in leaves. Its map, the composition of its slit maps,
+is analytic outside a disc centred on the real axis. Some way out from that disc, beyond a
+distance `reach` from the centre c, a short Laurent series with real coefficients stands in
+for all the slits:
+
+    h(z) = (z - c) + sum_k a_k (reach / (z - c))^k.
+
+Points that are nearer visit the node's two children instead. This nests the blocks of
+section 3 of Kennedy's paper, which are all of one size.
+"""
+
+from math import sqrt
+
+import numpy as np
+
+from .._checks import Floats
+from .._jit import kernel
+from .lanes import LANE_NUMBERS, WIDTH, Lanes, every, fill, lane, largest, load, maximum, store, where
+from .slits import GROWING, elapsed, slit_map, unzip_group
+
+TERMS = 2 * WIDTH
+MARGIN = 1.8  # reach / radius: the truncation error is of order MARGIN**-TERMS
+CENTRE, REACH = TERMS, TERMS + 1  # a node's row holds its coefficients, then these two
+ROW = TERMS + 2
+
+# Probe points on the upper half of the unit circle, and the Fourier transform over them.
+_ANGLES = np.pi * (LANE_NUMBERS + 0.5) / WIDTH
+_PROBE_X, _PROBE_Y = np.cos(_ANGLES), np.sin(_ANGLES)
+_COSINES = np.cos(np.outer(_ANGLES, np.arange(TERMS))) / WIDTH
+_SINES = np.sin(np.outer(_ANGLES, np.arange(TERMS))) / WIDTH
+
+
+def empty_tree(leaves: int) -> Floats:
+    return np.empty((2 * leaves, ROW))
+
+
+@kernel(inline=True)
+def _row(first: int, size: int) -> np.uint64:
+    return np.uint64(2 * first + size - 1)
+
+
+@kernel(inline=True)
+def _series(node: Floats, x: Lanes, y: Lanes, square: Lanes) -> tuple[Lanes, Lanes]:
+    """The node's map at z - c = x + iy, of squared modulus `square`.
+
+    A real polynomial at a complex point w needs only real arithmetic: divide it by the real
+    quadratic that has w as a root, and evaluate the remainder (Goertzel's recurrence).
+    """
+    scale = node[REACH] / square
+    wx, wy = x * scale, -y * scale
+    twice_real, norm = wx + wx, node[REACH] * scale
+    newer, older = fill(node[TERMS - 1]), fill(0.0)
+    for k in range(TERMS - 2, 0, -1):
+        newer, older = twice_real * newer + (node[k] - norm * older), newer
+    return x + (node[0] - norm * older) + wx * newer, y + wy * newer
+
+
+@kernel(inline=True)
+def _push(
+    kind: int, tree: Floats, xs: Floats, ys: Floats, x: Lanes, y: Lanes,
+    first: int, last: int, size: int,
+) -> tuple[Lanes, Lanes]:  # fmt: skip
+    """Put sixteen points through the leaves first..last, trying a node of `size` first."""
+    while first < last:
+        if size == 0:  # too near even for a leaf's series
+            for k in range(WIDTH * first, WIDTH * (first + 1)):
+                x, y = slit_map(kind, x, y, xs[np.uint64(k)], ys[np.uint64(k)])
+            first += 1
+        else:
+            node = tree[_row(first, size)]
+            offset = x - node[CENTRE]
+            square = offset * offset + y * y
+            if not every(square > node[REACH] * node[REACH]):
+                size //= 2
+                continue
+            x, y = _series(node, offset, y, square)
+            first += size
+        size = first & -first  # the largest node that starts here
+        while size > last - first:
+            size //= 2
+    return x, y
+
+
+@kernel
+def _fit_series(kind: int, tree: Floats, xs: Floats, ys: Floats, first: int, size: int) -> None:
+    """Find a node's coefficients from where its children send points on the circle of reach."""
+    node = tree[_row(first, size)]
+    probe_x, probe_y = node[REACH] * load(_PROBE_X, 0), node[REACH] * load(_PROBE_Y, 0)
+    x, y = _push(kind, tree, xs, ys, probe_x + node[CENTRE], probe_y, first, first + size, size // 2)
+    x, y = x - probe_x, y - probe_y
+    for k in range(0, TERMS, WIDTH):
+        even, odd = fill(0.0), fill(0.0)
+        for j in range(WIDTH):
+            even = even + lane(x, j) * load(_COSINES, j * TERMS + k)
+            odd = odd + lane(y, j) * load(_SINES, j * TERMS + k)
+        store(node, k, even - odd)
+
+
+@kernel
+def _enclose_points(tree: Floats, xs: Floats, ys: Floats, first: int, size: int) -> None:
+    """Give a node a disc that holds the origin and its points, and with them its hull."""
+    points = range(WIDTH * first, WIDTH * (first + size), WIDTH)
+    left, right, square = fill(0.0), fill(0.0), fill(0.0)
+    for i in points:
+        left, right = maximum(left, -load(xs, i)), maximum(right, load(xs, i))
+    centre = 0.5 * (largest(right) - largest(left))
+    for i in points:
+        x, y = load(xs, i) - centre, load(ys, i)
+        square = maximum(square, x * x + y * y)
+    node = tree[_row(first, size)]
+    node[CENTRE], node[REACH] = centre, MARGIN * sqrt(max(largest(square), centre * centre))
+
+
+@kernel
+def unzip_leaves(
+    kind: int, tree: Floats, xs: Floats, ys: Floats, start: int, stop: int, t: float, t_max: float
+) -> tuple[int, float]:
+    """Unzip the leaves start..stop, or until t_max. Returns the next leaf and the time."""
+    leaves = len(tree) // 2
+    for leaf in range(start, stop):
+        # The node that has just ended acts on the points of its sibling, which begins here.
+        ended = leaf & -leaf
+        for i in range(WIDTH * leaf, WIDTH * min(leaf + ended, leaves), WIDTH):
+            x, y = _push(kind, tree, xs, ys, load(xs, i), load(ys, i), leaf - ended, leaf, ended)
+            store(xs, i, x)
+            store(ys, i, y)
+
+        size = 1  # every node that begins here gets its disc
+        while leaf % size == 0 and leaf + size <= leaves:
+            _enclose_points(tree, xs, ys, leaf, size)
+            size *= 2
+
+        unzip_group(kind, xs, ys, WIDTH * leaf, WIDTH)
+        t = elapsed(kind, xs, ys, WIDTH * leaf, WIDTH * (leaf + 1), t)
+        if t >= t_max:
+            return leaf + 1, t
+
+        size = 1  # and every node that ends here gets its series
+        while (leaf + 1) % size == 0:
+            _fit_series(kind, tree, xs, ys, leaf + 1 - size, size)
+            size *= 2
+    return stop, t
+
+
+# The inverse problem uses the same tree, over the slits in reverse order: the tip of the
+# last slit has to go through every earlier one.
+
+
+@kernel
+def _enclose_interval(tree: Floats, xs: Floats, ys: Floats, first: int, size: int) -> None:
+    """Give a node the disc across the real interval that its map folds into a hull."""
+    left = right = 0.0
+    count = WIDTH * size
+    if size > 1:  # go on from the interval of the child whose slits come earlier in time
+        child = tree[_row(first + size // 2, size // 2)]
+        left, right = child[CENTRE] - child[REACH] / MARGIN, child[CENTRE] + child[REACH] / MARGIN
+        count //= 2
+    for k in range(WIDTH * first + count - 1, WIDTH * first - 1, -1):
+        left = -sqrt(min(left - xs[k], 0.0) ** 2 + ys[k] ** 2)
+        right = sqrt(max(right - xs[k], 0.0) ** 2 + ys[k] ** 2)
+    node = tree[_row(first, size)]
+    node[CENTRE], node[REACH] = 0.5 * (left + right), 0.5 * MARGIN * (right - left)
+
+
+@kernel
+def trace_leaves(
+    tree: Floats, xs: Floats, ys: Floats, curve_x: Floats, curve_y: Floats, start: int, stop: int
+) -> None:
+    """Find the points of the leaves start..stop, given the nodes of all later leaves."""
+    leaves = len(tree) // 2
+    for leaf in range(stop - 1, start - 1, -1):
+        size = 1
+        while leaf % size == 0 and leaf + size <= leaves:
+            _enclose_interval(tree, xs, ys, leaf, size)
+            _fit_series(GROWING, tree, xs, ys, leaf, size)
+            size *= 2
+
+        x, y = fill(0.0), fill(0.0)
+        for k in range(WIDTH):  # lane k waits at the origin until its own slit
+            x, y = slit_map(GROWING, x, y, xs[WIDTH * leaf + k], ys[WIDTH * leaf + k])
+            waiting = load(LANE_NUMBERS, 0) > k
+            x, y = where(waiting, 0.0, x), where(waiting, 0.0, y)
+        x, y = _push(GROWING, tree, xs, ys, x, y, leaf + 1, leaves, 1)
+        store(curve_x, WIDTH * leaf, x)
+        store(curve_y, WIDTH * leaf, y)

@@ -1,0 +1,83 @@
+"""Slow, plain references that share no code with the package."""
+
+import itertools
+
+import mpmath
+import numpy as np
+
+STEPS = (1, -1, 1j, -1j)
+
+
+def precise_zipper(curve):
+    """The vertical-slit zipper in 60-digit arithmetic."""
+    with mpmath.workdps(60):
+        points = [mpmath.mpc(z) - curve[0] for z in curve[1:]]
+        t, u = [0], [mpmath.mpf(curve[0].real)]
+        while points:
+            tip, *points = points
+            t.append(t[-1] + tip.imag**2 / 4)
+            u.append(u[-1] + tip.real)
+            points = [1j * mpmath.sqrt(-((z - tip.real) ** 2) - tip.imag**2) for z in points]
+        return np.array(t, dtype=float), np.array(u, dtype=float)
+
+
+def tilted_curve(tips):
+    """The curve made of tilted slits with these tips, and its t and U, by the explicit formulas."""
+    with mpmath.workdps(60):
+        points, dt, du = [], [], []
+        for tip in reversed(tips):
+            r, alpha = abs(mpmath.mpc(tip)), mpmath.arg(tip) / mpmath.pi
+            left = r * ((1 - alpha) / alpha) ** alpha
+            right = r * (alpha / (1 - alpha)) ** (1 - alpha)
+            points = [tip] + [(z + left) ** (1 - alpha) * (z - right) ** alpha for z in points]
+            dt.append(r**2 * alpha ** (1 - 2 * alpha) * (1 - alpha) ** (2 * alpha - 1) / 4)
+            du.append(r * (1 - 2 * alpha) * alpha**-alpha * (1 - alpha) ** (alpha - 1))
+        t, u = (np.cumsum([0, *reversed(steps)]).astype(float) for steps in (dt, du))
+        return np.array([0, *points], dtype=complex), t, u
+
+
+def all_saws(n_steps):
+    """Every half-plane self-avoiding walk, as a tuple of sites."""
+    walks = [(0j,)]
+    for _ in range(n_steps):
+        longer = ((walk, walk[-1] + step) for walk in walks for step in STEPS)
+        walks = [(*walk, site) for walk, site in longer if site.imag > 0 and site not in walk]
+    return walks
+
+
+def is_saw(walk):
+    return len(set(walk)) == len(walk) and all(site.imag > 0 for site in walk[1:])
+
+
+def pivots(walk, site):
+    """The seven walks that a pivot at `site` could propose."""
+    tail = walk[site:] - walk[site]
+    images = [turn * arm for arm in (tail, tail.conj()) for turn in STEPS]
+    return [np.concatenate([walk[:site], walk[site] + image]) for image in images[1:]]
+
+
+def erased_excursion(height, stop_height, rng):
+    """Erase loops as they form until `stop_height`, then keep the path up to `height`."""
+    path, place = [0j, 1j], {1j: 1}
+    for draw in itertools.chain.from_iterable(rng.random(256).tolist() for _ in itertools.count()):
+        y = path[-1].imag
+        if y == stop_height:
+            break
+        up = (y + 1) / (4 * y)
+        site = path[-1] + (1j if draw < up else -1j if draw < 0.5 else 1 if draw < 0.75 else -1)
+        while site in place:
+            del place[path.pop()]
+        place[site] = len(path)
+        path.append(site)
+    return np.array(path[: next(k for k, z in enumerate(path) if z.imag == height) + 1])
+
+
+def brownian(kappa, n_samples, times, rng):
+    spread = np.sqrt(kappa * np.diff(times, prepend=0))
+    return np.cumsum(spread * rng.standard_normal((n_samples, len(times))), axis=1)
+
+
+def fractional_brownian(hurst, n_samples, times, rng):
+    s, t = np.meshgrid(times, times)
+    covariance = (s ** (2 * hurst) + t ** (2 * hurst) - abs(s - t) ** (2 * hurst)) / 2
+    return rng.standard_normal((n_samples, len(times))) @ np.linalg.cholesky(covariance).T
