@@ -1,8 +1,39 @@
+"""Loewner driving functions of random curves in the half plane.
+
+The convention throughout is dg/dt = 2 / (g - U), so that a curve's capacity is 2t.
+"""
+
+from ._assessment.api import Assessment, assess
 from ._curves import distort
+from ._memory import resolution_check, sharper_test
+from ._reading.api import read_curves
 from ._samplers.lerw import lerw
 from ._samplers.percolation import percolation
 from ._samplers.saw import PivotChain, saw
 from ._samplers.sle import sle
+from ._sampling import sample_driving
+from ._statistics import FewSamplesWarning, brownian_tests, fit_kappa
 from ._zipper.api import Driving, trace, unzip
+
 __version__ = "0.1.0"
-from ._sampling import Samples, sample_driving
+
+__all__ = [
+    "Assessment",
+    "Driving",
+    "FewSamplesWarning",
+    "PivotChain",
+    "assess",
+    "brownian_tests",
+    "distort",
+    "fit_kappa",
+    "lerw",
+    "percolation",
+    "read_curves",
+    "resolution_check",
+    "sample_driving",
+    "saw",
+    "sharper_test",
+    "sle",
+    "trace",
+    "unzip",
+]

@@ -68,6 +68,14 @@ def _by_tree(kind: int, xs: Floats, ys: Floats, count: int, t_max: float) -> int
     return min(WIDTH * leaf, count)
 
 
+def _block_settings(count: int, b: int | None, n: int | None, L: float | None) -> tuple[int, int, float]:
+    return (
+        max(1, round(math.sqrt(count) / 4)) if b is None else whole("b", b, 1, MAX_POINTS),
+        12 if n is None else whole("n", n, 2, 100),
+        4.0 if L is None else above("L", L, 1.0),
+    )
+
+
 def _in_order(
     kind: int, xs: Floats, ys: Floats, count: int, t_max: float,
     block: tuple[int, int, float] | None,
@@ -116,13 +124,6 @@ def unzip(
         raise ValueError(f"b, n and L belong to method='blocks', not to method={method!r}")
     t_max = math.inf if t_max is None else above("t_max", t_max)
     points = as_curve(curve)
-    block = None
-    if method == "blocks":
-        block = (
-            max(1, round(math.sqrt(len(points)) / 4)) if b is None else whole("b", b, 1, MAX_POINTS),
-            12 if n is None else whole("n", n, 2, 100),
-            4.0 if L is None else above("L", L, 1.0),
-        )
 
     # A repeated point sits on the tip, where the map is singular. Leave it out for now.
     is_new = np.concatenate([[True], points[1:] != points[:-1]])
@@ -138,6 +139,7 @@ def unzip(
     if method == "tree":
         done = _by_tree(kind, xs[1:], ys[1:], count, scaled_t_max)
     else:
+        block = _block_settings(count, b, n, L) if method == "blocks" else None
         done = _in_order(kind, xs[1:], ys[1:], count, scaled_t_max, block)
     slits.add_up(kind, xs[1:], ys[1:], done)
 

@@ -1,0 +1,117 @@
+"""A test for long memory in the increments of U, and a check that it is no lattice effect.
+
+A curve that is scale invariant but not conformally invariant has increments whose correlation
+at lag k is about c / k, on any grid. For SLE the amplitude c is 0. Each curve gives an estimate
+of c, by least squares over its pairs of increments; the test is Student's, across curves.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import Floats, above
+from ._statistics import as_samples, mean_and_error
+
+SEPARATION = 1 / 80
+
+
+class MemoryTest(NamedTuple):
+    amplitude: float  # c
+    error: float  # two standard deviations
+    z: float
+    p_value: float  # two-sided
+
+
+class ResolutionCheck(NamedTuple):
+    finding: str  # "none", "real", "lattice" or "unclear"
+    coarse: MemoryTest  # the sharper test itself
+    fine: MemoryTest  # the same at a quarter of the separation
+    extrapolated: MemoryTest  # with the lattice effect taken out
+
+
+def _increments(u: ArrayLike, times: ArrayLike) -> Floats:
+    values, grid = as_samples(u, times)
+    uneven = np.flatnonzero(abs(grid * len(grid) - np.arange(1, len(grid) + 1)) > 1e-3)
+    if uneven.size:
+        raise ValueError(f"the times must be T/n, 2T/n, ..., T, which fails at index {uneven[0]}")
+    kappa = np.mean(values**2 / grid)
+    if kappa == 0:
+        raise ValueError("U is 0 in every sample, so there is nothing to test")
+    return np.diff(values, prepend=0) / np.sqrt(kappa / len(grid))
+
+
+def _least_lag(n_times: int, separation: float) -> int:
+    if separation != 0:
+        above("separation", separation)
+    lag = 1 + math.ceil(separation * n_times - 1e-9)
+    if lag >= n_times:
+        raise ValueError(f"no two of {n_times} increments are {separation:g} T apart")
+    return lag
+
+
+def _amplitudes(increments: Floats, least_lag: int) -> Floats:
+    """Each curve's sum of X_i X_j / |i - j| over pairs, scaled so that its mean is c."""
+    index = np.arange(increments.shape[1])
+    lags = index[:, np.newaxis] - index
+    weights = np.where(lags >= least_lag, 1 / np.maximum(lags, 1), 0.0)
+    return np.einsum("ni,ni->n", increments @ weights, increments) / np.sum(weights**2)
+
+
+def _student(amplitudes: Floats) -> MemoryTest:
+    from scipy import stats
+
+    amplitude, error = mean_and_error(amplitudes)
+    if error == 0:
+        raise ValueError("every sample gives the same score: the curves are copies of one another")
+    z = 2 * amplitude / error
+    return MemoryTest(amplitude, error, z, float(2 * stats.t.sf(abs(z), len(amplitudes) - 1)))
+
+
+def sharper_test(u: ArrayLike, times: ArrayLike, *, separation: float = SEPARATION) -> MemoryTest:
+    """Test whether distant increments of U are uncorrelated. The p-value needs no kappa.
+
+    `u` has shape (samples, times), for equally spaced times up to T; 320 of them is a good choice.
+    A lattice correlates nearby increments even for SLE, so only pairs at least `separation` * T
+    apart count. The default suits curves of several thousand steps with kappa up to about 3. For
+    shorter or rougher curves, see `resolution_check`.
+    """
+    increments = _increments(u, times)
+    return _student(_amplitudes(increments, _least_lag(increments.shape[1], separation)))
+
+
+def resolution_check(
+    u: ArrayLike, times: ArrayLike, *, separation: float = SEPARATION, level: float = 0.05
+) -> ResolutionCheck:
+    """Tell whether what `sharper_test` finds is a property of the curves or of their lattice.
+
+    A real amplitude is the same at every scale. One due to the lattice doubles, or more, when the
+    separation is quartered, so 2 * coarse - fine is free of it or overcorrects. The finding is
+
+    "none" if the sharper test does not reject at `level`,
+    "real" if the extrapolated amplitude is significant too, and of the same sign,
+    "lattice" if it is not, and the amplitude grows significantly towards the fine scale,
+    "unclear" otherwise: more curves would tell.
+    """
+    if not above("level", level) < 1:
+        raise ValueError(f"level must be below 1, not {level!r}")
+    increments = _increments(u, times)
+    n_times = increments.shape[1]
+    if above("separation", separation) * n_times < 4 - 1e-9:
+        raise ValueError(
+            f"a separation of {separation:g} needs {math.ceil(4 / separation)} times, not {n_times}"
+        )
+    coarse, fine = (_amplitudes(increments, _least_lag(n_times, separation / k)) for k in (1, 4))
+    plain, extrapolated = _student(coarse), _student(2 * coarse - fine)
+
+    def confirms(test: MemoryTest) -> bool:
+        return test.p_value < level and test.z * plain.z > 0
+
+    if not confirms(plain):
+        finding = "none"
+    elif confirms(extrapolated):
+        finding = "real"
+    else:
+        finding = "lattice" if confirms(_student(fine - coarse)) else "unclear"
+    return ResolutionCheck(finding, plain, _student(fine), extrapolated)

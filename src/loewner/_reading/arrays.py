@@ -1,0 +1,158 @@
+"""From stored arrays to curves: which axis is which, and which variables go together."""
+
+import itertools
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Curve
+from .tables import Options, Table, named_pairs, table_curves
+
+
+def natural_order(name: str) -> list[Any]:
+    """A sort key under which curve2 comes before curve10."""
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"(\d+)", name))]
+
+
+def _arranged(array: NDArray[Any], axes: tuple[str, ...]) -> NDArray[Any] | None:
+    """The array as points indexed by curve and point, or None if it cannot be read that way."""
+    if "curve" not in axes:
+        array, axes = array[np.newaxis], ("curve", *axes)
+    array = array.transpose([axes.index(name) for name in ("curve", "point", "xy") if name in axes])
+    if "xy" in axes:
+        if array.shape[2] != 2 or (np.isnan(array[..., 0]) != np.isnan(array[..., 1])).any():
+            return None
+        array = np.ascontiguousarray(array, dtype=float).view(complex)[..., 0]
+    missing = np.isnan(array)
+    return None if len(array) > 1 and (missing[:, :-1] > missing[:, 1:]).any() else array
+
+
+def _each_row(matrix: NDArray[Any]) -> list[Curve]:
+    curves = []
+    for k, row in enumerate(matrix):
+        try:
+            curves += table_curves(Table(row[:, np.newaxis]), Options(columns=(0,)))
+        except ValueError as error:
+            raise ValueError(f"curve {k}: {error}") from None
+    return curves
+
+
+def matrix_curves(array: NDArray[Any], axes: str | None) -> list[Curve]:
+    """Curves of one length, or padded with NaN at their ends."""
+    real = array.dtype.kind != "c"
+    names = ("curve", "point", "xy")[3 - array.ndim :] if real else ("curve", "point")
+    layouts = list(itertools.permutations(names))
+    choices = " or ".join(repr(",".join(layout)) for layout in layouts)
+    if len(names) != array.ndim or array.ndim < 2:
+        raise ValueError(f"a {array.dtype} array of shape {array.shape} is not curves")
+    if axes is not None:
+        given = tuple(axes.replace(" ", "").split(","))
+        if given not in layouts:
+            raise ValueError(f"for shape {array.shape}, axes= must be {choices}, not {axes!r}")
+        layouts = [given]
+
+    readings = {layout: m for layout in layouts if (m := _arranged(array, layout)) is not None}
+    if not readings:
+        raise ValueError(
+            f"an array of shape {array.shape} needs an axis for x and y, or complex values, "
+            "and NaN only as padding at the ends of curves"
+        )
+    for is_likely in (
+        lambda m: m.shape[1] > 2 and not np.isnan(m[:, 1]).any(),  # curves have several points
+        lambda m: not m[:, 0].imag.any() and m[0].imag.any(),  # and start on the real axis
+    ):
+        readings = {k: m for k, m in readings.items() if is_likely(m)} or readings
+    if len(readings) > 1:
+        choices = " or ".join(f"axes={','.join(layout)!r}" for layout in readings)
+        raise ValueError(f"an array of shape {array.shape} can be read in several ways: pass {choices}")
+    return _each_row(*readings.values())
+
+
+def grid_curves(table: Table, options: Options) -> list[Curve]:
+    """A 2-D array or text table, whose rows are points unless it is plainly a matrix."""
+    values = table.values
+    bare = not table.names and not table.text and options.columns is None
+    if values.dtype.kind == "c":
+        is_matrix = len(table.filled()) > 1 and np.count_nonzero(values.imag.any(axis=0)) > 1
+    else:
+        is_matrix = len(values) == 2 and values.shape[1] > 3
+    if options.axes or bare and is_matrix:
+        if table.text:
+            raise ValueError("line {} has {!r} where a number belongs".format(*min(table.text.values())))
+        return matrix_curves(values, options.axes)
+    return table_curves(table, options)
+
+
+def _columns(arrays: Mapping[str, NDArray[Any]]) -> Table:
+    columns = [
+        np.unique(a, return_inverse=True)[1] if a.dtype.kind in "US" else a for a in arrays.values()
+    ]
+    return Table(np.column_stack(columns) + np.float64(0), list(arrays))
+
+
+def array_curves(array: Any, options: Options) -> list[Curve]:
+    """The curves in an array, or in a MATLAB struct (a dict) or cell array (a list)."""
+    if isinstance(array, dict):
+        return variable_curves(array, options)
+    if isinstance(array, list) or getattr(array, "dtype", None) == "O":
+        cells = array if isinstance(array, list) else array.ravel(order="F")
+        return [curve for cell in cells for curve in array_curves(cell, options)]
+    array = np.asarray(array)
+    if array.dtype.names:
+        return table_curves(_columns({n: array[n].ravel() for n in array.dtype.names}), options)
+    if array.dtype.kind not in "iufc" or array.size == 0:
+        raise ValueError(f"a {array.dtype} array of shape {array.shape} is not curves")
+    array = array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, copy=False)
+    if array.dtype.kind == "c" and array.size == max(array.shape, default=0):
+        return table_curves(Table(array.reshape(-1, 1)), Options(columns=(0,)))
+    return grid_curves(Table(array), options) if array.ndim == 2 else matrix_curves(array, options.axes)
+
+
+def _paired_curves(x: Any, y: Any, options: Options) -> list[Curve]:
+    if np.shape(x) != np.shape(y):
+        raise ValueError(f"x and y have the shapes {np.shape(x)} and {np.shape(y)}")
+    if x.dtype == "O":
+        return [c for pair in zip(x.flat, y.flat, strict=True) for c in _paired_curves(*pair, options)]
+    if x.ndim == 1:
+        return table_curves(_columns({"x": x, "y": y}), Options())
+    if (lone := np.argwhere(np.isnan(x) != np.isnan(y))).size:
+        raise ValueError(f"only one of x and y is NaN at index {lone[0].tolist()}")
+    return array_curves(x + 1j * y, options)
+
+
+def variable_curves(variables: Mapping[str, Any], options: Options) -> list[Curve]:
+    """Named arrays: x and y as variables of their own, or curves in each."""
+    if options.variable is not None:
+        if options.variable not in variables:
+            raise ValueError(f"it has no variable {options.variable!r}, only {list(variables)}")
+        return array_curves(variables[options.variable], options._replace(variable=None))
+    arrays = {  # single numbers and strings describe the run, and are no curves
+        name: variables[name]
+        for name in sorted(variables, key=natural_order)
+        if isinstance(variables[name], dict | list) or np.size(variables[name]) > 1
+    }
+    names, curves = list(arrays), []
+    pairs = [(names[i], names[j]) for i, j in named_pairs(names)]
+    if options.columns and all(column in arrays for column in options.columns):
+        pairs = [(str(options.columns[0]), str(options.columns[-1]))]
+    if len(pairs) == 1 and (x := arrays[pairs[0][0]]).ndim == 1 and x.dtype != "O":
+        alike = {name: a for name, a in arrays.items() if np.shape(a) == x.shape}
+        others = [name for name in names if name not in alike]
+        if others and options.curve_id is None:
+            raise ValueError(
+                f"{others[0]!r} is not as long as {pairs[0][0]!r}, and may say where curves part: "
+                "store one id for each point, or pass curve_id=False"
+            )
+        return table_curves(_columns(alike), options)
+    if pairs:
+        return [c for x, y in pairs for c in _paired_curves(arrays[x], arrays[y], options)]
+    for name, array in arrays.items():
+        try:
+            curves += array_curves(array, options)
+        except ValueError as error:
+            choice = f"; variable= chooses one of {names[:10]}" if len(names) > 1 else ""
+            raise ValueError(f"variable {name!r}: {error}{choice}") from None
+    return curves

@@ -1,0 +1,84 @@
+"""Numbers as NumPy, pandas, MATLAB, Fortran and spreadsheets write them."""
+
+import math
+import re
+
+_MISSING = {"", "nan", "+nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
+_UNSIGNED = r"(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?|(?i:nan|inf(?:inity)?))"
+_REAL = re.compile(rf"[+-]?{_UNSIGNED}")
+_COMPLEX = re.compile(rf"\(?(?:([+-]?{_UNSIGNED})(?=[+-]))?\+?([+-]?)({_UNSIGNED})?\*?[ijIJ]\)?")
+_BARE_EXPONENT = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})")  # Fortran drops the E to fit 3 digits
+_PAIR = re.compile(rf"\(\s*([+-]?{_UNSIGNED})\s*,\s*([+-]?{_UNSIGNED})\s*\)")
+_SPACED = re.compile(rf"(?<=[\d.nN]) *([+-]) *(-?{_UNSIGNED}(?:,\d+)?) *\*? *([ijIJ])\b")
+_GROUPED = {  # by decimal mark: a number with its thousands marked off
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[, '’]\d{3})+(?:\.\d+)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. '’]\d{3})+(?:,\d+)?"),
+}
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009", "--   ", "\ufeff\u200b\x1a")
+
+
+def tidy(line: str) -> str:
+    """A line in plain characters, with each complex number closed up into one word."""
+    line = _PAIR.sub(r"\1+\2j", line.translate(_TYPOGRAPHY))
+    return _SPACED.sub(r"\1\2\3", line)
+
+
+def is_missing(word: str) -> bool:
+    return word.lower() in _MISSING
+
+
+def _real(word: str) -> float:
+    return float(word.lower().replace("d", "e"))
+
+
+def _with_point(word: str) -> float | complex | None:
+    if _REAL.fullmatch(word):
+        return _real(word)
+    if match := _BARE_EXPONENT.fullmatch(word):
+        return float(f"{match[1]}e{match[2]}")
+    if (match := _COMPLEX.fullmatch(word)) and (match[1] or match[3]):
+        return complex(_real(match[1] or "0"), _real(match[2] + (match[3] or "1")))
+    return None
+
+
+class NumberReader:
+    """Reads the words of one file, and keeps the evidence on which mark is its decimal one."""
+
+    def __init__(self, decimal: str | None) -> None:
+        self._decimal = decimal
+        self._certain: dict[str, tuple[int, str]] = {}  # mark -> the line and word that used it
+        self._doubtful: dict[str, tuple[int, str]] = {}
+
+    def read(self, word: str, line: int = 0) -> float | complex | None:
+        """A word's value: NaN if it stands for a missing one, None if it is no number."""
+        if is_missing(word):
+            return math.nan
+        mark = self._decimal or ("," if word.rfind(",") > word.rfind(".") else ".")
+        plain = word
+        if _GROUPED[mark].fullmatch(word):
+            plain = re.sub(rf"[^-\d{mark}]", "", word)
+        if mark == ",":
+            if "." in plain or plain.endswith(","):
+                return None
+            plain = plain.replace(",", ".")
+        value = _with_point(plain)
+        if value is not None and mark in word:
+            self.saw(mark, line, word)
+        return value
+
+    def saw(self, mark: str, line: int, word: str) -> None:
+        evidence = self._doubtful if _EITHER_WAY.fullmatch(word) else self._certain
+        evidence.setdefault(mark, (line, word))
+
+    def confirm(self, delimiter: str | None) -> None:
+        """Refuse a file in which 1,234 or 1.234 could be a thousand or so."""
+        if self._decimal:
+            return
+        marks = self._doubtful | self._certain
+        unsure = [m for m in self._doubtful if m not in self._certain and (m == "," or delimiter == ";")]
+        if len(marks) == 2 or unsure:
+            places = " and ".join(f"line {line} has {word!r}" for line, word in marks.values())
+            raise ValueError(
+                f"{places}, so the decimal mark is unclear: pass decimal='.' or decimal=','"
+            )

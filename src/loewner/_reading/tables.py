@@ -1,0 +1,222 @@
+"""From a table of numbers to curves: which columns are coordinates, and where curves part."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Curve
+
+Column = str | int
+
+_X, _Y = {"x", "xs", "re", "real"}, {"y", "ys", "im", "imag", "imaginary"}
+_ORDER = {"step", "point", "vertex", "order"}
+_IDS = {"curve", "id", "sample", "run", "path", "line", "contour", "interface", "walk"}
+_IDS |= {"trajectory", "realization", "realisation", "label", "name"}
+
+
+class Options(NamedTuple):
+    """The keywords of `read_curves`."""
+
+    columns: tuple[Column, ...] | None = None
+    curve_id: Column | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    variable: str | None = None
+    axes: str | None = None
+
+
+@dataclass
+class Table:
+    values: NDArray[Any]
+    names: list[str] | None = None
+    lines: NDArray[Any] | None = None  # each row's line in a text file
+    after_gap: NDArray[np.bool_] | None = None  # rows that follow a blank line
+    text: dict[int, tuple[int, str]] = field(default_factory=dict)  # a column's first non-number
+
+    def place(self, row: Any) -> str:
+        return f"row {row}" if self.lines is None else f"line {self.lines[row]}"
+
+    def find(self, keyword: str, column: Column) -> int:
+        names = [name.casefold() for name in self.names or []]
+        if isinstance(column, str) and names.count(column.casefold()) == 1:
+            return names.index(column.casefold())
+        if isinstance(column, int) and 0 <= column < self.values.shape[1]:
+            return column
+        raise ValueError(
+            f"{keyword}= names no one column with {column!r}: there are {self.values.shape[1]}, "
+            f"numbered from 0 and named {self.names}"
+        )
+
+    def filled(self) -> list[int]:
+        return np.flatnonzero(~np.isnan(self.values).all(axis=0)).tolist()
+
+    def column(self, index: int) -> NDArray[Any]:
+        """The values of a column that says which curve, or which point, a row is."""
+        values = self.values[:, index].real
+        return values[~np.isnan(values)]
+
+
+def words_of(name: str) -> list[str]:
+    name = re.sub(r"[(\[](?![zZ]\)).*?[)\]]", "", name)  # units
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"([a-z])([A-Z])", r"\1 \2", name).casefold())
+
+
+def named_pairs(names: list[str]) -> list[tuple[int, int]]:
+    """The places of x and y, or of x1 and y1, x2 and y2 and so on, among some names."""
+
+    def by_rest(role: set[str]) -> dict[tuple[str, ...], int]:
+        found: dict[tuple[str, ...], int] = {}
+        for k, words in enumerate(map(words_of, names)):
+            rest = tuple(word for word in words if word not in role)
+            if len(rest) < len(words) and found.setdefault(rest, k) != k:
+                raise ValueError(f"two columns are named like {names[k]!r}: pass columns= by number")
+        return found
+
+    xs, ys = by_rest(_X), by_rest(_Y)
+    return [(xs[()], ys[()])] if () in xs and () in ys and not any(
+        word.isdigit() for rest in xs for word in rest
+    ) else [(xs[rest], ys[rest]) for rest in xs if rest in ys]
+
+
+def _is_counter(values: NDArray[Any]) -> bool:
+    """Whether values count up from 0 or 1, perhaps starting over now and then."""
+    restarts = np.diff(values) != 1
+    return values[0] in (0, 1) and restarts.mean() < 0.5 and all(values[1:][restarts] == values[0])
+
+
+def _is_label(values: NDArray[Any]) -> bool:
+    """Whether values are whole and come in runs of two or more, one run for each value."""
+    runs = np.diff(np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan) != 0))
+    return bool(np.all(values % 1 == 0) and runs.min() >= 2 and len(runs) == len(np.unique(values)))
+
+
+def _coordinates(table: Table, options: Options) -> list[tuple[int, ...]]:
+    """The columns of x and y, or the one of x + iy. A wide table has several such."""
+    if options.columns is not None:
+        return [tuple(table.find("columns", column) for column in options.columns)]
+    if pairs := named_pairs(table.names or []):
+        return list(pairs)
+    left = table.filled()
+    if options.curve_id is not None and options.curve_id is not False:
+        left = [k for k in left if k != table.find("curve_id", options.curve_id)]
+    if complex_columns := [k for k in left if table.values[:, k].imag.any()]:
+        return [(k,) for k in complex_columns]
+    if lone := [name for name in table.names or [] if name.casefold() in ("x", "y")]:
+        raise ValueError(f"the column {lone[0]!r} has no partner: pass columns=(x, y)")
+    if table.names and len(left) > 2:
+        left = [k for k in left if table.names[k] and not (_IDS | _ORDER) & {*words_of(table.names[k])}]
+    if len(left) == 3 and len(table.values) > 2:
+        spare = [k for k in left[::2] if _is_counter(table.column(k)) or _is_label(table.column(k))]
+        left = [k for k in left if k not in spare]
+    if len(left) != 2:
+        raise ValueError(
+            f"it is unclear which of the {table.values.shape[1]} columns from {table.place(0)} on "
+            "are x and y: pass columns=(x, y), with curve_id= if a column tells curves apart, "
+            "or axes= if the table is a matrix of curves"
+        )
+    return [tuple(left)]
+
+
+def _points(table: Table, columns: tuple[int, ...]) -> Curve:
+    """One point for each row; NaN where the row has none."""
+    for column in columns:
+        if column in table.text:
+            raise ValueError("line {} has {!r} where a number belongs".format(*table.text[column]))
+    parts = table.values[:, columns]
+    if len(columns) == 2 and parts.imag.any():
+        raise ValueError("x and y are complex; pass columns= with one column if it holds x + iy")
+    missing = np.isnan(parts)
+    for cause, bad in (
+        ("an infinite coordinate", np.isinf(parts).any(axis=1)),
+        ("only one of its two coordinates", missing.any(axis=1) != missing.all(axis=1)),
+    ):
+        if bad.any():
+            raise ValueError(f"{table.place(np.argmax(bad))} has {cause}")
+    return parts[:, 0] + 1j * parts[:, 1] if len(columns) == 2 else parts[:, 0].astype(complex)
+
+
+def _id_columns(table: Table, spare: list[int], options: Options) -> list[int]:
+    if options.curve_id is not None:
+        return [] if options.curve_id is False else [table.find("curve_id", options.curve_id)]
+    names = table.names or [""] * table.values.shape[1]
+    spare = [k for k in spare if not _ORDER & {*words_of(names[k])}]
+    repeating = [k for k in spare if len(np.unique(table.column(k))) < len(table.column(k))]
+    if named := [k for k in repeating if _IDS & {*words_of(names[k])}]:
+        return named
+    labels = [k for k in repeating if _is_label(table.column(k)) or k in table.text]
+    varying = [k for k in labels if np.ptp(table.column(k)) > 0]
+    if len(varying) > 1 or varying and any(map(str.isalpha, names[varying[0]])):
+        name = names[varying[0]] or varying[0]
+        raise ValueError(
+            f"column {name!r} may tell curves apart: pass curve_id={name!r}, or curve_id=False"
+        )
+    return varying
+
+
+def _rows_by_id(table: Table, rows: NDArray[Any], ids: list[int], order: list[int]) -> list[Any]:
+    keys = table.values[np.ix_(rows, ids)].real
+    if np.isnan(keys).any():
+        raise ValueError(f"{table.place(rows[np.isnan(keys).any(axis=1)][0])} has no curve id")
+    starts = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
+    groups: dict[tuple[float, ...], list[Any]] = {}
+    for start, run in zip([0, *starts], np.split(rows, starts), strict=True):
+        runs = groups.setdefault(tuple(keys[start]), [])
+        if runs and not order:
+            raise ValueError(
+                f"{table.place(run[0])} goes back to an earlier curve id: keep each curve's rows "
+                "together, or add a column named 'step'"
+            )
+        runs.append(run)
+    return [np.concatenate(runs) for runs in groups.values()]
+
+
+def _split(table: Table, points: Curve, spare: list[int], options: Options) -> list[Curve]:
+    rows = np.flatnonzero(~np.isnan(points))
+    if rows.size == 0:
+        return []
+    order = [k for k in spare if table.names and _ORDER & {*words_of(table.names[k])}]
+    if ids := _id_columns(table, spare, options):
+        groups = _rows_by_id(table, rows, ids, order)
+        holes = np.flatnonzero(np.isnan(points) & ~np.isnan(table.values[:, ids[0]]))
+        for hole in holes[(holes > rows[0]) & (holes < rows[-1])]:
+            neighbours = table.values[np.ix_(rows[np.searchsorted(rows, hole) - [1, 0]], ids)]
+            if (neighbours == table.values[hole, ids]).all():
+                raise ValueError(f"{table.place(hole)} has no coordinates, in the middle of a curve")
+    else:
+        parted = np.diff(rows) > 1
+        if table.after_gap is not None:
+            parted |= table.after_gap[rows[1:]]
+            # A blank line under the very first point, before the curve has left its edge, is stray.
+            parted[:1] &= (np.diff(rows[:2]) > 1) | (np.diff(points[rows[:2]].imag) == 0)
+        for k in spare:
+            counts = table.values[rows, k].real
+            is_index = not table.names or not table.names[k] or k in order
+            if is_index and len(rows) > 1 and _is_counter(counts):
+                parted |= np.diff(counts) != 1
+        groups = np.split(rows, np.flatnonzero(parted) + 1)
+
+    for group in groups:
+        if len(group) == 1:
+            raise ValueError(
+                f"{table.place(group[0])} would be a curve of a single point, since a blank line, "
+                "a row of NaN or a new id starts a new curve"
+            )
+        back = np.flatnonzero((np.diff(table.values[np.ix_(group, order)].real, axis=0) < 0).any(1))
+        if back.size:
+            raise ValueError(f"{table.place(group[back[0] + 1])} is out of order: sort by step")
+    return [points[group] for group in groups]
+
+
+def table_curves(table: Table, options: Options) -> list[Curve]:
+    coordinates = _coordinates(table, options)
+    spare = [k for k in table.filled() if not any(k in columns for columns in coordinates)]
+    return [
+        curve
+        for columns in coordinates
+        for curve in _split(table, _points(table, columns), spare, options)
+    ]

@@ -1,0 +1,113 @@
+"""The estimate of kappa, and the six tests of Brownian motion in section 2 of Kennedy's paper."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._checks import Floats, above, increasing_times, reals
+
+CELLS = {"chi2_a": 1024, "chi2_b": 32, "chi2_c": 16}
+LEAST_PER_CELL = 5  # the usual rule for trusting the chi-squared distribution
+
+
+class FewSamplesWarning(UserWarning):
+    """A chi-squared test expects fewer than five samples in a cell, so its p-value is rough."""
+
+
+class KappaFit(NamedTuple):
+    kappa: float
+    error: float  # two standard deviations
+
+
+def as_samples(u: ArrayLike, times: ArrayLike) -> tuple[Floats, Floats]:
+    """Check samples of U. If the times begin with 0, each sample is measured from its start."""
+    values, grid = reals("u", u), reals("times", times)
+    if values.ndim != 2 or values.shape[1:] != grid.shape:
+        raise ValueError(
+            f"u must have shape (samples, times), but it has shape {values.shape} "
+            f"and times has shape {grid.shape}"
+        )
+    if len(values) < 2:
+        raise ValueError(f"at least 2 samples are needed, not {len(values)}")
+    if len(grid) > 1 and grid[0] == 0:
+        values, grid = values[:, 1:] - values[:, :1], grid[1:]
+    grid = increasing_times(grid)
+    return values / np.sqrt(grid[-1]), grid / grid[-1]  # Brownian scaling, to end at time 1
+
+
+def mean_and_error(values: Floats) -> tuple[float, float]:
+    """The mean of one value per curve, and two standard deviations of that mean."""
+    return float(values.mean()), float(2 * values.std(ddof=1) / np.sqrt(len(values)))
+
+
+def fit_kappa(u: ArrayLike, times: ArrayLike) -> KappaFit:
+    """The slope of E[U^2] against t, with an error of two standard deviations.
+
+    `u` has shape (samples, times), and U is 0 at time 0. The fit is the weighted least-squares
+    line through the origin, which is the mean of U^2 / t. The error comes from how that mean
+    varies from curve to curve, so it allows for the correlation between times.
+    """
+    values, grid = as_samples(u, times)
+    return KappaFit(*mean_and_error(np.mean(values**2 / grid, axis=1)))
+
+
+def _chi_squared(digits: NDArray[Any], base: int) -> float:
+    """The p-value that each row of digits is equally likely."""
+    from scipy import stats
+
+    cells = digits @ base ** np.arange(digits.shape[1])
+    return float(stats.chisquare(np.bincount(cells, minlength=base ** digits.shape[1])).pvalue)
+
+
+def six_tests(u: ArrayLike, times: ArrayLike, kappa: float | None = None) -> dict[str, float]:
+    """`brownian_tests` without the warning."""
+    from scipy import stats  # slow to import, and the zipper does not need it
+
+    values, grid = as_samples(u, times)
+    distances = abs(grid - np.arange(1, 11)[:, np.newaxis] / 10)
+    if (absent := np.flatnonzero(distances.min(axis=1) > 1e-6)).size:
+        raise ValueError(f"the times must include T/10, 2T/10, ..., T, but lack {absent[0] + 1}T/10")
+    tenths = distances.argmin(axis=1)
+    if kappa is None:
+        kappa = fit_kappa(values[:, tenths], grid[tenths]).kappa
+        if kappa == 0:
+            raise ValueError("U is 0 in every sample, so there is nothing to test")
+    w = values[:, tenths] / np.sqrt(above("kappa", kappa))  # standard Brownian motion, if SLE
+
+    halves = np.diff(w[:, 4::5], prepend=0) * np.sqrt(2)
+    z = np.mean(halves[:, 0] * halves[:, 1]) * np.sqrt(len(w))
+    return {
+        "ks_half": float(stats.kstest(halves[:, 0], "norm").pvalue),
+        "ks_end": float(stats.kstest(w[:, -1], "norm").pvalue),
+        "z": float(2 * stats.norm.sf(abs(z))),
+        "chi2_a": _chi_squared(np.diff(w, prepend=0) > 0, 2),
+        "chi2_b": _chi_squared(np.diff(w[:, 1::2], prepend=0) > 0, 2),
+        "chi2_c": _chi_squared(np.digitize(halves, stats.norm.ppf([0.25, 0.5, 0.75])), 4),
+    }
+
+
+def sparse_tests(n_samples: int) -> list[str]:
+    return [name for name, cells in CELLS.items() if n_samples < LEAST_PER_CELL * cells]
+
+
+def brownian_tests(u: ArrayLike, times: ArrayLike, *, kappa: float | None = None) -> dict[str, float]:
+    """The p-values of the paper's six tests that U is a Brownian motion.
+
+    ks_half, ks_end: Kolmogorov-Smirnov tests that U is normal at T/2 and at T.
+    z: that the increments over the two halves are uncorrelated.
+    chi2_a, chi2_b: that the signs of ten, and of five, equal increments are fair coins.
+    chi2_c: that the quartiles of the two halves' increments are uniform and independent.
+
+    `u` has shape (samples, times), and the times include T/10, 2T/10, ..., T. Unless `kappa` is
+    given it is fitted to those ten, as in the paper, which makes the tests that use it a little
+    conservative. A `FewSamplesWarning` names any chi-squared test that is short of samples.
+    """
+    p_values = six_tests(u, times, kappa)
+    n_samples = np.shape(u)[0]
+    if sparse := sparse_tests(n_samples):
+        needs = ", ".join(f"{name} needs {LEAST_PER_CELL * CELLS[name]:,}" for name in sparse)
+        message = f"{n_samples:,} samples are too few for a reliable chi-squared p-value: {needs}"
+        warnings.warn(message, FewSamplesWarning, stacklevel=2)
+    return p_values
