@@ -37,7 +37,9 @@ def cells(*items):
 
 
 def assert_reads(path, expected, **options):
-    assert [curve.tolist() for curve in read_curves(path, **options)] == [c.tolist() for c in expected]
+    assert [curve.tolist() for curve in read_curves(path, **options)] == [
+        c.tolist() for c in expected
+    ]
 
 
 ONE = {
@@ -45,7 +47,8 @@ ONE = {
     "y before x": "y,x\n" + rows(A, "{1},{0}"),
     "units": "x (mm)\ty (mm)\n" + rows(A, "{}\t{}"),
     "units and spaces": "y [mm] x [mm]\n" + rows(A, "{1} {0}"),
-    "other columns": "t,x,y,vx\n" + "".join(f"{k / 7},{z.real},{z.imag},1\n" for k, z in enumerate(A)),
+    "other columns": "t,x,y,vx\n"
+    + "".join(f"{k / 7},{z.real},{z.imag},1\n" for k, z in enumerate(A)),
     "numpy": savetxt(xy(A)),
     "numpy header": savetxt(xy(A)[:, ::-1], header="y x", delimiter=","),
     "numpy rows": savetxt(xy(A).T),
@@ -155,7 +158,10 @@ def test_long_files_keep_every_digit_and_name_the_faulty_line(separator, tmp_pat
         (PADDED.T, [A, B, A]),
         (np.array([A, A, A]).T, [A, A, A]),
         (xy(PADDED[:2]), [A, B]),
-        *[(xy(PADDED).transpose(p), [A, B, A]) for p in [(0, 1, 2), (2, 0, 1), (1, 2, 0), (2, 1, 0)]],
+        *[
+            (xy(PADDED).transpose(p), [A, B, A])
+            for p in [(0, 1, 2), (2, 0, 1), (1, 2, 0), (2, 1, 0)]
+        ],
     ],
 )
 def test_arrays(array, expected, tmp_path):
@@ -212,12 +218,19 @@ def test_a_folder_is_read_in_natural_order_and_says_what_it_skips(tmp_path):
         ("0\t0\n1.234\t0,5\n", "line 2.*decimal=", {"decimal": ","}, [[0, 1234 + 0.5j]]),
         ("0,1\n0,0\n2,3\n", "line 1.*header=", {"header": True}, [[0, 2 + 3j]]),
         ("0,1\n0,0\n2,3\n", "line 1.*header=", {"header": False}, [[1j, 0, 2 + 3j]]),
-        (".1 0 0\n.2 1 5\n.4 2 3\n", "line 1.*columns=", {"columns": (1, 2)}, [[0, 1 + 5j, 2 + 3j]]),
+        (
+            ".1 0 0\n.2 1 5\n.4 2 3\n",
+            "line 1.*columns=",
+            {"columns": (1, 2)},
+            [[0, 1 + 5j, 2 + 3j]],
+        ),
         (LONG.to_csv().replace("curve", "k"), "curve_id='k'", {"curve_id": "k"}, [A, B]),
         (LONG.to_csv().replace("curve", "k"), "curve_id=False", {"curve_id": False}, [[*A, *B]]),
     ],
 )
-def test_an_ambiguous_file_names_the_keyword_that_settles_it(text, message, options, expected, tmp_path):
+def test_an_ambiguous_file_names_the_keyword_that_settles_it(
+    text, message, options, expected, tmp_path
+):
     (tmp_path / "c.txt").write_text(text)
     with pytest.raises(ValueError, match=message):
         read_curves(tmp_path / "c.txt")

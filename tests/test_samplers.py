@@ -14,7 +14,16 @@ LEVEL = 1e-3  # a seeded statistical check fails below this p-value
 
 
 def test_the_enumeration_gives_the_known_counts():
-    assert [len(naive.all_saws(n)) for n in range(1, 9)] == [1, 3, 7, 19, 49, 131, 339, 899]  # A116903
+    assert [len(naive.all_saws(n)) for n in range(1, 9)] == [
+        1,
+        3,
+        7,
+        19,
+        49,
+        131,
+        339,
+        899,
+    ]  # A116903
 
 
 @pytest.mark.parametrize("n_steps", [2, 3, 5])
@@ -69,7 +78,9 @@ def test_lerw_has_the_law_of_plain_loop_erasure():
     plain = Counter(tuple(naive.erased_excursion(2, 40, rng)) for _ in range(2500))
     exact = Counter(tuple(loewner.lerw(2, rng)) for _ in range(20_000))
     common = [path for path, count in exact.items() if count > 100]
-    table = [[c[p] for p in common] + [c.total() - sum(c[p] for p in common)] for c in (plain, exact)]
+    table = [
+        [c[p] for p in common] + [c.total() - sum(c[p] for p in common)] for c in (plain, exact)
+    ]
     assert len(common) >= 5 and stats.chi2_contingency(table).pvalue > LEVEL
 
 
@@ -111,8 +122,12 @@ def test_percolation_has_white_on_the_left_and_black_on_the_right():
 
 
 def test_percolation_colours_are_fair_and_independent():
-    colours = np.array([[is_black(8, 2 * c + r + 1, r) for c in range(-150, 150)] for r in range(1, 301)])
-    patterns = colours.reshape(150, 2, 100, 3).transpose(0, 2, 1, 3).reshape(-1, 6) @ 2 ** np.arange(6)
+    colours = np.array(
+        [[is_black(8, 2 * c + r + 1, r) for c in range(-150, 150)] for r in range(1, 301)]
+    )
+    patterns = colours.reshape(150, 2, 100, 3).transpose(0, 2, 1, 3).reshape(
+        -1, 6
+    ) @ 2 ** np.arange(6)
     assert stats.chisquare(np.bincount(patterns, minlength=64)).pvalue > LEVEL
 
 
@@ -121,7 +136,8 @@ def test_a_longer_interface_continues_a_shorter_one():
 
 
 @pytest.mark.parametrize(
-    "sampler", [loewner.saw, loewner.lerw, loewner.percolation, lambda n, rng: loewner.sle(3, n, rng)]
+    "sampler",
+    [loewner.saw, loewner.lerw, loewner.percolation, lambda n, rng: loewner.sle(3, n, rng)],
 )
 def test_seeds_and_sizes(sampler):
     assert np.array_equal(sampler(50, 1), sampler(50.0, np.random.default_rng(1)))
@@ -148,5 +164,7 @@ def test_refined_sle_is_driven_at_the_right_speed():
 
 
 def test_refinement_closes_the_gaps_of_sle_6():
-    even, refined = (abs(np.diff(loewner.sle(6, 5000, 11, adaptive=a))).max() for a in (False, True))
+    even, refined = (
+        abs(np.diff(loewner.sle(6, 5000, 11, adaptive=a))).max() for a in (False, True)
+    )
     assert refined < even / 3

@@ -80,7 +80,9 @@ def test_the_tilted_map_near_the_tip_the_sides_the_axis_and_far_away(alpha):
         around = 10 ** rng.uniform(-3, 9, 96) * np.exp(1j * np.pi * rng.random(96))
         along = rng.uniform(-1.5, 1.5, 32) + 1j * 10 ** rng.uniform(-6, -1, 32)
         z = np.r_[scale * around, along * float(left), along * float(right)]
-        w = np.array([complex((p + left) ** (1 - angle) * (p - right) ** angle) for p in z.tolist()])
+        w = np.array(
+            [complex((p + left) ** (1 - angle) * (p - right) ** angle) for p in z.tolist()]
+        )
     xs, ys = (np.r_[part(tip), part(w), np.ones(16)] for part in (np.real, np.imag))
     sweep(TILTED, xs, ys, 0, 1, len(z) + 1)
     found = (xs + 1j * ys)[1 : len(z) + 1]

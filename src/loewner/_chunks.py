@@ -92,7 +92,11 @@ def _load(folder: Path, key: str, index: int) -> Chunk | None:
             if header["format_version"] <= FORMAT_VERSION:
                 if (header["key"], header["index"]) != (key, index):
                     raise ValueError("it belongs to another computation")
-                return index, {name: stored[name] for name in header["columns"]}, header["cpu_seconds"]
+                return (
+                    index,
+                    {name: stored[name] for name in header["columns"]},
+                    header["cpu_seconds"],
+                )
     except Exception as error:  # damaged bytes can fail in any layer of zip, npy or JSON
         warnings.warn(f"{path} is damaged ({error}) and will be recomputed", stacklevel=2)
         return None

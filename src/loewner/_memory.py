@@ -15,6 +15,7 @@ from ._checks import Floats, above
 from ._statistics import as_samples, mean_and_error
 
 SEPARATION = 1 / 80
+GROWTH = 5 / 3  # of a lattice effect, at the least, from one scale of time to a quarter of it
 
 
 class MemoryTest(NamedTuple):
@@ -86,8 +87,9 @@ def resolution_check(
 ) -> ResolutionCheck:
     """Tell whether what `sharper_test` finds is a property of the curves or of their lattice.
 
-    A real amplitude is the same at every scale. One due to the lattice doubles, or more, when the
-    separation is quartered, so 2 * coarse - fine is free of it or overcorrects. The finding is
+    A real amplitude is the same at every scale. One due to the lattice grows when the separation
+    is quartered: by a factor of 5/3 or more in the three lattice models. Extrapolating with that
+    factor removes it, or overcorrects. The finding is
 
     "none" if the sharper test does not reject at `level`,
     "real" if the extrapolated amplitude is significant too, and of the same sign,
@@ -103,7 +105,7 @@ def resolution_check(
             f"a separation of {separation:g} needs {math.ceil(4 / separation)} times, not {n_times}"
         )
     coarse, fine = (_amplitudes(increments, _least_lag(n_times, separation / k)) for k in (1, 4))
-    plain, extrapolated = _student(coarse), _student(2 * coarse - fine)
+    plain, extrapolated = _student(coarse), _student(coarse - (fine - coarse) / (GROWTH - 1))
 
     def confirms(test: MemoryTest) -> bool:
         return test.p_value < level and test.z * plain.z > 0

@@ -68,7 +68,9 @@ def six_tests(u: ArrayLike, times: ArrayLike, kappa: float | None = None) -> dic
     values, grid = as_samples(u, times)
     distances = abs(grid - np.arange(1, 11)[:, np.newaxis] / 10)
     if (absent := np.flatnonzero(distances.min(axis=1) > 1e-6)).size:
-        raise ValueError(f"the times must include T/10, 2T/10, ..., T, but lack {absent[0] + 1}T/10")
+        raise ValueError(
+            f"the times must include T/10, 2T/10, ..., T, but lack {absent[0] + 1}T/10"
+        )
     tenths = distances.argmin(axis=1)
     if kappa is None:
         kappa = fit_kappa(values[:, tenths], grid[tenths]).kappa
@@ -92,7 +94,9 @@ def sparse_tests(n_samples: int) -> list[str]:
     return [name for name, cells in CELLS.items() if n_samples < LEAST_PER_CELL * cells]
 
 
-def brownian_tests(u: ArrayLike, times: ArrayLike, *, kappa: float | None = None) -> dict[str, float]:
+def brownian_tests(
+    u: ArrayLike, times: ArrayLike, *, kappa: float | None = None
+) -> dict[str, float]:
     """The p-values of the paper's six tests that U is a Brownian motion.
 
     ks_half, ks_end: Kolmogorov-Smirnov tests that U is normal at T/2 and at T.

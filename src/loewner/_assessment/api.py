@@ -14,7 +14,7 @@ from .._progress import progress_bar
 from .._statistics import KappaFit, fit_kappa
 from .._zipper.api import Driving, unzip
 from .framing import Frame, frame
-from .geometry import kappa_from_dimension, kappa_from_left_passage, meets_itself
+from .geometry import count_steps, kappa_from_dimension, kappa_from_left_passage, meets_itself
 from .verdict import LEAST_TO_TEST, Outcome, decide, run_tests
 
 _N_TIMES = 320
@@ -30,7 +30,8 @@ class Assessment:
     curves: those used, by their place in the input, turned and shifted to start at 0.
     dropped: the others, by their place in the input, each with the cause.
     times, u: the driving functions of the curves used; the last time is T.
-    steps: how many steps each takes to reach T.
+    drivings: the same at every point of each curve, as far as the first past T.
+    steps: how many steps each takes to reach T; for a smooth curve, how many bends.
     kappas: estimates from the "driving function", "left passage" and "fractal dimension".
     tests: for each test, its `p_value`, `threshold` and `finding`; none if there are too few curves.
     memory: the sharper test at two scales, if it was run.
@@ -44,6 +45,7 @@ class Assessment:
     dropped: dict[int, str]
     times: Floats
     u: Floats
+    drivings: dict[int, Driving]
     steps: Floats
     kappas: dict[str, KappaFit]
     tests: dict[str, Outcome]
@@ -125,7 +127,7 @@ def assess(
     times = end * np.arange(1, _N_TIMES + 1) / _N_TIMES
     u = np.array([drivings[index].at(times) for index in used])
     parts = {i: curve[: np.searchsorted(drivings[i].t, end) + 1] for i, curve in used.items()}
-    steps = np.array([np.count_nonzero(np.diff(part)) for part in parts.values()])
+    steps = np.array([count_steps(part) for part in parts.values()])
 
     notes = framed.notes + _dropping_notes(framed.dropped | short, len(given))
     if crossing := [index for index, part in parts.items() if meets_itself(part)]:
@@ -153,6 +155,19 @@ def assess(
         outcomes, len(used), median_steps, len(short) / len(framed.curves), len(walled) / len(used)
     )
     dropped = framed.dropped | short
+    cut = {i: Driving(drivings[i].t[: len(p)], drivings[i].u[: len(p)]) for i, p in parts.items()}
     return Assessment(
-        verdict, reason, notes, framed.edge, used, dropped, times, u, steps, kappas, outcomes, memory
+        verdict,
+        reason,
+        notes,
+        framed.edge,
+        used,
+        dropped,
+        times,
+        u,
+        cut,
+        steps,
+        kappas,
+        outcomes,
+        memory,
     )

@@ -22,7 +22,9 @@ def _any_crossing(curve: Curve, order: NDArray[np.intp]) -> bool:
             c, d = curve[order[later]], curve[order[later] + 1]
             if min(c.real, d.real) > max(a.real, b.real):
                 break
-            if min(c.imag, d.imag) > max(a.imag, b.imag) or max(c.imag, d.imag) < min(a.imag, b.imag):
+            if min(c.imag, d.imag) > max(a.imag, b.imag) or max(c.imag, d.imag) < min(
+                a.imag, b.imag
+            ):
                 continue
             ab, cd = (b - a).conjugate(), (d - c).conjugate()
             straddles = ((c - a) * ab).imag * ((d - a) * ab).imag < 0
@@ -41,10 +43,22 @@ def meets_itself(curve: Curve) -> bool:
     return bool(_any_crossing(curve / (np.abs(curve).max() or 1), order))
 
 
+def count_steps(curve: Curve) -> int:
+    """The number of steps that carry information: no more than one for each 45 degrees turned.
+
+    Lattice walks turn faster than that. A smooth curve gains nothing by being sampled finely.
+    """
+    steps = np.diff(curve)
+    steps = steps[steps != 0]
+    return min(len(steps), 1 + int(np.abs(np.angle(steps[1:] / steps[:-1])).sum() / (np.pi / 4)))
+
+
 def _bootstrap(estimate: Callable[[Floats], float], rows: Floats) -> KappaFit:
     """An estimate from the mean of one row per curve, with its error from resampling curves."""
     rng = np.random.default_rng(0)
-    draws = [estimate(rows[rng.integers(len(rows), size=len(rows))].mean(axis=0)) for _ in range(200)]
+    draws = [
+        estimate(rows[rng.integers(len(rows), size=len(rows))].mean(axis=0)) for _ in range(200)
+    ]
     return KappaFit(estimate(rows.mean(axis=0)), float(2 * np.std(draws, ddof=1)))
 
 
@@ -87,7 +101,7 @@ def count_rulers(curve: Curve, ruler: float) -> float:
     for k in range(1, len(curve)):
         while abs(curve[k] - foot) >= ruler:
             direction = (curve[k] - curve[k - 1]) / abs(curve[k] - curve[k - 1])
-            aside = ((foot - curve[k - 1]) / direction)
+            aside = (foot - curve[k - 1]) / direction
             along = aside.real + sqrt(max(ruler * ruler - aside.imag**2, 0.0))
             count, foot = count + 1, curve[k - 1] + along * direction
     return count + abs(curve[-1] - foot) / ruler
@@ -105,4 +119,6 @@ def kappa_from_dimension(curves: list[Curve]) -> KappaFit | None:
         return None
     rulers = np.geomspace(shortest, longest, 6)
     counts = np.array([[count_rulers(curve, ruler) for ruler in rulers] for curve in curves])
-    return _bootstrap(lambda n: float(8 * (-np.polyfit(np.log(rulers), np.log(n), 1)[0] - 1)), counts)
+    return _bootstrap(
+        lambda n: float(8 * (-np.polyfit(np.log(rulers), np.log(n), 1)[0] - 1)), counts
+    )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Floats
-from .._memory import SEPARATION, ResolutionCheck, resolution_check
+from .._memory import GROWTH, SEPARATION, ResolutionCheck, resolution_check
 from .._statistics import six_tests, sparse_tests
 
 CONSISTENT, NOT_SLE, UNDECIDED = "consistent with SLE", "not SLE", "undecided"
@@ -32,7 +32,7 @@ def _classical_finding(p_whole: float, p_early: float, threshold: float) -> str:
     if p_whole >= threshold:
         return "none"
     whole, early, needed = norm.isf(np.maximum([p_whole, p_early, threshold], 1e-300) / 2)
-    if min(whole, 2 * whole - early) / math.sqrt(5) > needed:
+    if (GROWTH * whole - early) / math.hypot(GROWTH, 1) > needed:
         return "real"
     return "lattice" if (early - whole) / math.sqrt(2) > 2 else "unclear"
 
@@ -40,14 +40,29 @@ def _classical_finding(p_whole: float, p_early: float, threshold: float) -> str:
 def run_tests(
     u: Floats, times: Floats, steps: float, level: float
 ) -> tuple[dict[str, Outcome], ResolutionCheck]:
-    """All seven tests. Half of `level` goes to the sharper one, and the others share the rest."""
+    """All the tests. Half of `level` goes to the sharper one, and the paper's share the rest.
+
+    Short curves call for a wide separation, which costs power. So the sharper test gets a second
+    look at a narrower one, where the lattice is expected to show and only a real finding counts.
+    """
     separation = float(np.clip(80 / steps, SEPARATION, 0.2))  # some eighty steps between increments
-    memory = resolution_check(u, times, separation=separation, level=level / 2)
-    outcomes = {"sharper": Outcome(memory.coarse.p_value, level / 2, memory.finding)}
+    narrow = max(separation / 4, SEPARATION)
+    share = level / 2 if narrow == separation else level / 4
+    memory = resolution_check(u, times, separation=separation, level=share)
+    outcomes = {"sharper": Outcome(memory.coarse.p_value, share, memory.finding)}
+    if narrow < separation:
+        second = resolution_check(u, times, separation=narrow, level=share)
+        agrees = second.coarse.z * second.extrapolated.z > 0
+        p_value = max(second.coarse.p_value, second.extrapolated.p_value) if agrees else 1.0
+        outcomes["sharper_fine"] = Outcome(p_value, share, "real" if p_value < share else "none")
 
     quarter = len(times) // 4
     whole = six_tests(u, times)
-    early = six_tests(u[:, :quarter], times[:quarter]) if u[:, :quarter].any() else dict.fromkeys(whole, 0.0)
+    early = (
+        six_tests(u[:, :quarter], times[:quarter])
+        if u[:, :quarter].any()
+        else dict.fromkeys(whole, 0.0)
+    )
     sparse = sparse_tests(len(u))
     for name, p_value in whole.items():
         threshold = 0.0 if name in sparse else level / 2 / (len(whole) - len(sparse))
@@ -57,7 +72,11 @@ def run_tests(
 
 
 def decide(
-    outcomes: dict[str, Outcome], n_curves: int, steps: float, share_short: float, share_walled: float
+    outcomes: dict[str, Outcome],
+    n_curves: int,
+    steps: float,
+    share_short: float,
+    share_walled: float,
 ) -> tuple[str, str]:
     """The verdict and its reason."""
 
@@ -65,7 +84,10 @@ def decide(
         return ", ".join(name for name, outcome in outcomes.items() if outcome.finding == finding)
 
     if n_curves < LEAST_TO_TEST:
-        return UNDECIDED, f"The sample is too small: the tests need {LEAST_TO_TEST} curves, not {n_curves}."
+        return (
+            UNDECIDED,
+            f"The sample is too small: the tests need {LEAST_TO_TEST} curves, not {n_curves}.",
+        )
     if steps < LEAST_STEPS:
         return UNDECIDED, (
             f"The resolution is too low: the median curve takes {steps:.0f} steps to reach T, "

@@ -67,7 +67,9 @@ def matrix_curves(array: NDArray[Any], axes: str | None) -> list[Curve]:
         readings = {k: m for k, m in readings.items() if is_likely(m)} or readings
     if len(readings) > 1:
         choices = " or ".join(f"axes={','.join(layout)!r}" for layout in readings)
-        raise ValueError(f"an array of shape {array.shape} can be read in several ways: pass {choices}")
+        raise ValueError(
+            f"an array of shape {array.shape} can be read in several ways: pass {choices}"
+        )
     return _each_row(*readings.values())
 
 
@@ -81,7 +83,9 @@ def grid_curves(table: Table, options: Options) -> list[Curve]:
         is_matrix = len(values) == 2 and values.shape[1] > 3
     if options.axes or bare and is_matrix:
         if table.text:
-            raise ValueError("line {} has {!r} where a number belongs".format(*min(table.text.values())))
+            raise ValueError(
+                "line {} has {!r} where a number belongs".format(*min(table.text.values()))
+            )
         return matrix_curves(values, options.axes)
     return table_curves(table, options)
 
@@ -108,14 +112,20 @@ def array_curves(array: Any, options: Options) -> list[Curve]:
     array = array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, copy=False)
     if array.dtype.kind == "c" and array.size == max(array.shape, default=0):
         return table_curves(Table(array.reshape(-1, 1)), Options(columns=(0,)))
-    return grid_curves(Table(array), options) if array.ndim == 2 else matrix_curves(array, options.axes)
+    return (
+        grid_curves(Table(array), options)
+        if array.ndim == 2
+        else matrix_curves(array, options.axes)
+    )
 
 
 def _paired_curves(x: Any, y: Any, options: Options) -> list[Curve]:
     if np.shape(x) != np.shape(y):
         raise ValueError(f"x and y have the shapes {np.shape(x)} and {np.shape(y)}")
     if x.dtype == "O":
-        return [c for pair in zip(x.flat, y.flat, strict=True) for c in _paired_curves(*pair, options)]
+        return [
+            c for pair in zip(x.flat, y.flat, strict=True) for c in _paired_curves(*pair, options)
+        ]
     if x.ndim == 1:
         return table_curves(_columns({"x": x, "y": y}), Options())
     if (lone := np.argwhere(np.isnan(x) != np.isnan(y))).size:

@@ -76,7 +76,9 @@ class NumberReader:
         if self._decimal:
             return
         marks = self._doubtful | self._certain
-        unsure = [m for m in self._doubtful if m not in self._certain and (m == "," or delimiter == ";")]
+        unsure = [
+            m for m in self._doubtful if m not in self._certain and (m == "," or delimiter == ";")
+        ]
         if len(marks) == 2 or unsure:
             places = " and ".join(f"line {line} has {word!r}" for line, word in marks.values())
             raise ValueError(

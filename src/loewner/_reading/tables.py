@@ -74,13 +74,17 @@ def named_pairs(names: list[str]) -> list[tuple[int, int]]:
         for k, words in enumerate(map(words_of, names)):
             rest = tuple(word for word in words if word not in role)
             if len(rest) < len(words) and found.setdefault(rest, k) != k:
-                raise ValueError(f"two columns are named like {names[k]!r}: pass columns= by number")
+                raise ValueError(
+                    f"two columns are named like {names[k]!r}: pass columns= by number"
+                )
         return found
 
     xs, ys = by_rest(_X), by_rest(_Y)
-    return [(xs[()], ys[()])] if () in xs and () in ys and not any(
-        word.isdigit() for rest in xs for word in rest
-    ) else [(xs[rest], ys[rest]) for rest in xs if rest in ys]
+    return (
+        [(xs[()], ys[()])]
+        if () in xs and () in ys and not any(word.isdigit() for rest in xs for word in rest)
+        else [(xs[rest], ys[rest]) for rest in xs if rest in ys]
+    )
 
 
 def _is_counter(values: NDArray[Any]) -> bool:
@@ -109,7 +113,9 @@ def _coordinates(table: Table, options: Options) -> list[tuple[int, ...]]:
     if lone := [name for name in table.names or [] if name.casefold() in ("x", "y")]:
         raise ValueError(f"the column {lone[0]!r} has no partner: pass columns=(x, y)")
     if table.names and len(left) > 2:
-        left = [k for k in left if table.names[k] and not (_IDS | _ORDER) & {*words_of(table.names[k])}]
+        left = [
+            k for k in left if table.names[k] and not (_IDS | _ORDER) & {*words_of(table.names[k])}
+        ]
     if len(left) == 3 and len(table.values) > 2:
         spare = [k for k in left[::2] if _is_counter(table.column(k)) or _is_label(table.column(k))]
         left = [k for k in left if k not in spare]
@@ -186,7 +192,9 @@ def _split(table: Table, points: Curve, spare: list[int], options: Options) -> l
         for hole in holes[(holes > rows[0]) & (holes < rows[-1])]:
             neighbours = table.values[np.ix_(rows[np.searchsorted(rows, hole) - [1, 0]], ids)]
             if (neighbours == table.values[hole, ids]).all():
-                raise ValueError(f"{table.place(hole)} has no coordinates, in the middle of a curve")
+                raise ValueError(
+                    f"{table.place(hole)} has no coordinates, in the middle of a curve"
+                )
     else:
         parted = np.diff(rows) > 1
         if table.after_gap is not None:

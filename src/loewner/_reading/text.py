@@ -253,7 +253,11 @@ class _Parser:
 def _has_numbered_header(head: list[Line], delimiter: str) -> bool:
     """Whether the first line is the "0,1" that pandas writes over unnamed columns."""
     rows = [words for _, line in head if (words := _split(line, delimiter))]
-    if len(rows) < 2 or rows[0] != [str(k) for k in range(len(rows[0]))] or len(rows[1]) > len(rows[0]):
+    if (
+        len(rows) < 2
+        or rows[0] != [str(k) for k in range(len(rows[0]))]
+        or len(rows[1]) > len(rows[0])
+    ):
         return False
     if len(rows[0]) == 1 or all("." in word or "j" in word for word in rows[1][-2:]):
         return len(rows[0]) > 1 or "j" in rows[1][0]

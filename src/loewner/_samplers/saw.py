@@ -60,7 +60,9 @@ def _join(
             side = _pick(rng, 2)
             pivot = site + distance - 1 if side else site - distance
             if site - half <= pivot < min(site + half, n_steps):
-                try_pivot(nodes, pivot, 1 + _pick(rng, 7), node if fitted else 2 * node + side, work)
+                try_pivot(
+                    nodes, pivot, 1 + _pick(rng, 7), node if fitted else 2 * node + side, work
+                )
             remaining -= fitted
 
 

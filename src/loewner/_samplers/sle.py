@@ -27,7 +27,9 @@ def sle(kappa: float, n_steps: int, rng: Seed = None, *, adaptive: bool = True) 
         lengths = np.where(steps > 1e-13, np.abs(np.diff(curve)), 0.0)  # t has only so many digits
         count = min(int(_GROWTH * len(t)) + 1, n_steps + 1 - len(t))
         split = np.argpartition(lengths, -count)[-count:]
-        middle = 0.5 * (u[split] + u[split + 1]) + rng.normal(0.0, np.sqrt(kappa * steps[split] / 4))
+        middle = 0.5 * (u[split] + u[split + 1]) + rng.normal(
+            0.0, np.sqrt(kappa * steps[split] / 4)
+        )
         t, u = np.insert(t, split + 1, t[split] + steps[split] / 2), np.insert(u, split + 1, middle)
         curve = trace(t, u)
     return curve

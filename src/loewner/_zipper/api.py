@@ -68,7 +68,9 @@ def _by_tree(kind: int, xs: Floats, ys: Floats, count: int, t_max: float) -> int
     return min(WIDTH * leaf, count)
 
 
-def _block_settings(count: int, b: int | None, n: int | None, L: float | None) -> tuple[int, int, float]:
+def _block_settings(
+    count: int, b: int | None, n: int | None, L: float | None
+) -> tuple[int, int, float]:
     return (
         max(1, round(math.sqrt(count) / 4)) if b is None else whole("b", b, 1, MAX_POINTS),
         12 if n is None else whole("n", n, 2, 100),

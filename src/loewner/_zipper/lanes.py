@@ -113,7 +113,9 @@ def _mantissa(builder: Any, value: Any) -> Any:
 
 
 def _every(builder: Any, mask: Any) -> Any:
-    return builder.icmp_signed("==", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(-1))
+    return builder.icmp_signed(
+        "==", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(-1)
+    )
 
 
 _extend(operator.add, Lanes, _arithmetic("fadd"), Lanes, Lanes)

@@ -12,7 +12,6 @@ that it does not goes to a slower method that has a bracket round the root.
 from math import atan2, cos, exp, hypot, log, pi, sin, sqrt
 
 
-
 from .._jit import kernel
 from .lanes import LANE_NUMBERS, WIDTH, Lanes, every, lane, load, minimum, where
 from .logarithm import complex_log

@@ -18,7 +18,19 @@ import numpy as np
 
 from .._checks import Floats
 from .._jit import kernel
-from .lanes import LANE_NUMBERS, WIDTH, Lanes, every, fill, lane, largest, load, maximum, store, where
+from .lanes import (
+    LANE_NUMBERS,
+    WIDTH,
+    Lanes,
+    every,
+    fill,
+    lane,
+    largest,
+    load,
+    maximum,
+    store,
+    where,
+)
 from .slits import GROWING, elapsed, slit_map, unzip_group
 
 TERMS = 2 * WIDTH
@@ -89,7 +101,9 @@ def _fit_series(kind: int, tree: Floats, xs: Floats, ys: Floats, first: int, siz
     """Find a node's coefficients from where its children send points on the circle of reach."""
     node = tree[_row(first, size)]
     probe_x, probe_y = node[REACH] * load(_PROBE_X, 0), node[REACH] * load(_PROBE_Y, 0)
-    x, y = _push(kind, tree, xs, ys, probe_x + node[CENTRE], probe_y, first, first + size, size // 2)
+    x, y = _push(
+        kind, tree, xs, ys, probe_x + node[CENTRE], probe_y, first, first + size, size // 2
+    )
     x, y = x - probe_x, y - probe_y
     for k in range(0, TERMS, WIDTH):
         even, odd = fill(0.0), fill(0.0)

@@ -1,0 +1,254 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 1. A curve, written as a function of time
+#
+# Draw a simple curve $\gamma$ from the real axis into the upper half plane. For each $t$, one conformal map $g_t$ takes the half plane minus
+# $\gamma[0, t]$ back onto the whole half plane and leaves infinity alone: $g_t(z) = z + 2t/z + \dots$. That expansion is what we mean by
+# the time $t$; the coefficient $2t$ is the curve's *capacity*. The tip lands on the real axis, at a point $U_t$, and Loewner found that
+#
+# $$\frac{\partial g_t(z)}{\partial t} = \frac{2}{g_t(z) - U_t}, \qquad g_0(z) = z.$$
+#
+# So the one real function $U$, the *driving function*, encodes the whole curve. Schramm showed that a random curve which is conformally
+# invariant and Markov must have $U_t = \sqrt{\kappa}\,B_t$, a Brownian motion. Such curves are called SLE$_\kappa$.
+#
+# That suggests an experiment: take curves from a simulation, compute their driving functions, and see whether they are Brownian. These
+# notebooks redo the paper that studied that experiment, Tom Kennedy's *Computing the Loewner driving process of random curves in the half
+# plane*.
+#
+# **Reads** nothing. **Writes** the tables `exact_cases`, `sle_gallery` and `round_trip`, and four figures.
+
+# %% tags=["parameters"]
+profile = "paper"  # or "quick", for a reduced run
+out_dir = None  # results/PROFILE unless given
+cache_dir = None  # OUT_DIR/cache unless given
+recompute = False  # True ignores stored tables
+workers = None  # threads; one for each core unless given
+scheduler = None  # the address of a Dask scheduler
+column_width = 3.4  # of figures, in inches
+# A size left at None takes its value from the profile, in the next cell.
+seed = None
+exact_steps = None  # numbers of points on the exact curves
+gallery_kappas = None
+gallery_steps = None
+round_trip_steps = None
+
+# %%
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+
+import loewner
+from loewner.notebook import Study, line_style
+
+study = Study(
+    globals(),  # each size is (quick, paper)
+    seed=(0, 0),
+    exact_steps=([10, 100, 1000, 10_000], [10, 100, 1000, 10_000, 100_000]),
+    gallery_kappas=([2.0, 8 / 3, 4.0, 6.0], [2.0, 8 / 3, 4.0, 6.0]),
+    gallery_steps=(5000, 25_000),
+    round_trip_steps=(10_000, 100_000),
+)
+size = study.size
+
+# %% [markdown]
+# ## A case to check by hand
+#
+# A curve is an array of complex numbers. The map $g(z) = \sqrt{z^2 + y^2} = z + y^2/2z + \dots$ removes a vertical segment of height $y$, so
+# that segment has $t = y^2/4$, and by symmetry $U$ stays where it started. (The first call ever takes some seconds, while numba compiles.)
+
+# %%
+driving = loewner.unzip([5, 5 + 1j, 5 + 2j, 5 + 3j])
+print("t =", driving.t, " u =", driving.u)
+
+# %% [markdown]
+# ## The zipper
+#
+# Any other curve can be removed the same way, one point at a time. If the next point is at $a + ib$, then $h(z) = \sqrt{(z - a)^2 + b^2}$
+# flattens the vertical slit under it and takes it to 0. That adds $b^2/4$ to $t$ and $a$ to $U$, and it moves all the later points. The whole
+# algorithm is this:
+
+
+# %%
+def remove_slit(points, tip):
+    return 1j * np.sqrt(-((points - tip.real) ** 2) - tip.imag**2)
+
+
+def plain_zipper(curve):
+    t, u, rest = [0.0], [curve[0].real], curve[1:] - curve[0]
+    while len(rest):
+        tip, rest = rest[0], remove_slit(rest[1:], rest[0])
+        t.append(t[-1] + tip.imag**2 / 4)
+        u.append(u[-1] + tip.real)
+    return np.array(t), np.array(u)
+
+
+s = np.linspace(0, 1, 301)
+curve = 0.9 * s * np.sin(7.5 * s) + 1j * (2 * s + 0.25 * s * np.sin(11 * s))
+t, u = plain_zipper(curve)
+print(f"largest difference from loewner.unzip: {abs(u - loewner.unzip(curve).u).max():.0e}")
+
+# %% [markdown]
+# Here is that curve being unzipped, with a square grid carried along. Each panel shows the image under $g_t$: what is left of the curve starts
+# at $U_t$, and the part removed has become the thick stretch of the axis.
+
+# %%
+figure, axes = study.figure(1, 4, columns=2, aspect=0.27)
+lines = np.linspace(-3, 3, 25)[:, np.newaxis] + 0.01 + 1j * np.geomspace(1e-3, 3, 900)
+rows = np.linspace(-3, 3, 900) + 1j * np.linspace(0.25, 3, 12)[:, np.newaxis]
+tips = np.diff(u) + 2j * np.sqrt(np.diff(t))
+for ax, done in zip(axes, (0, 110, 210), strict=False):
+    grid, rest, feet = np.vstack([lines, rows]), curve[done + 1 :], np.array([-1e-6, 1e-6]) + 1e-9j
+    for tip in tips[:done]:
+        grid, rest, feet = (remove_slit(points, tip) for points in (grid, rest, feet))
+    grid[:, 1:][abs(np.diff(grid)) > 0.15] = np.nan  # where a line crossed the removed part
+    ax.plot(grid.real.T + u[done], grid.imag.T, color="0.75", linewidth=0.3)
+    ax.plot(
+        np.r_[0, rest.real] + u[done],
+        np.r_[0, rest.imag],
+        **line_style(0, marker="", linewidth=1.3),
+    )
+    ax.plot(
+        feet.real + u[done],
+        [0, 0],
+        **line_style(1, marker="", linestyle="-", linewidth=3),
+        clip_on=False,
+    )
+    ax.plot(u[done], 0, "ko", clip_on=False, zorder=5)
+    ax.set(xlim=(-1.7, 1.7), ylim=(0, 2.6), aspect="equal", title=f"$t = {t[done]:.2f}$", yticks=[])
+    ax.spines["left"].set_visible(False)
+axes[3].plot(t, u, color="black", marker="o", markevery=[0, 110, 210])
+axes[3].set(xlabel="$t$", title="$U_t$")
+study.save("unzipping", figure)
+
+# %% [markdown]
+# ## Two exact cases
+#
+# A straight ray at angle $\alpha\pi$ has $U_t = 2(1 - 2\alpha)\sqrt{t / \alpha(1 - \alpha)}$. The curve driven by $U_t = t$ was found by Kager,
+# Nienhuis and Kadanoff: $\gamma = 2 - 2\varphi\cot\varphi + 2i\varphi$, at time $t = 2 - 2\varphi\cot\varphi + 2\ln(\varphi/\sin\varphi)$.
+#
+# How fast does the zipper approach them, as the points get closer? We try both of the paper's slits: the vertical one above, and a *tilted* one
+# that runs straight from 0 to the next point.
+
+
+# %%
+def ray(n, alpha=1 / 3):
+    tip = 2 * ((1 - alpha) / alpha) ** (0.5 - alpha) * np.exp(1j * np.pi * alpha)
+    return np.linspace(0, tip, n + 1), 1.0, 2 * (1 - 2 * alpha) / np.sqrt(alpha * (1 - alpha))
+
+
+def driven_by_t(n):
+    phi = np.linspace(0, 2, n + 1)[1:]
+    x = 2 - 2 * phi / np.tan(phi)
+    end = x[-1] + 2 * np.log(phi[-1] / np.sin(phi[-1]))
+    return np.r_[0, x + 2j * phi], end, end
+
+
+def exact_cases(steps):
+    rows = []
+    for name, case in {"ray": ray, "U = t": driven_by_t}.items():
+        for n in steps:
+            points, end, last_u = case(n)
+            for slit in ("vertical", "tilted"):
+                found = loewner.unzip(points, slit=slit)
+                rows.append(
+                    (name, slit, n, abs(found.t[-1] / end - 1), abs(found.u[-1] / last_u - 1))
+                )
+    return pd.DataFrame(rows, columns=["curve", "slit", "n_points", "error_t", "error_u"])
+
+
+errors = study.table("exact_cases", exact_cases, steps=size.exact_steps)
+figure, axes = study.figure(1, 2, columns=2, aspect=0.38, sharey=True)
+for k, ((name, slit), rows) in enumerate(errors.groupby(["curve", "slit"], sort=False)):
+    for ax, column in zip(axes, ["error_t", "error_u"], strict=True):
+        rate = -np.polyfit(np.log(rows.n_points[-3:]), np.log(rows[column][-3:]), 1)[0]
+        ax.loglog(rows.n_points, rows[column], label=f"{name}, {slit}", **line_style(k))
+        print(
+            f"{name:6}{slit:9}{column} falls like N^-{rate:.2f}",
+            end="\n" if ax is axes[1] else "    ",
+        )
+axes[0].set(xlabel="points, $N$", ylabel="relative error", title="in $T$")
+axes[1].set(xlabel="points, $N$", title="in $U_T$")
+axes[0].legend()
+study.save("exact_cases", figure)
+
+# %% [markdown]
+# Both slits converge, and on these smooth curves the tilted one is the more accurate. On rough curves the choice
+# [matters much less](04_slit_comparison.ipynb).
+#
+# ## The other way: from $U$ to the curve
+#
+# `trace` runs the zipper backwards. Give it a Brownian motion and it draws SLE. The larger $\kappa$ is, the wilder the curve, and above 4 it
+# touches itself. `sle` refines the Brownian motion wherever the points are far apart, or the picture for $\kappa = 6$ would be full of gaps.
+
+
+# %%
+def gallery(kappas, steps, seed):
+    curves = {round(kappa, 3): loewner.sle(kappa, steps, seed) for kappa in kappas}
+    parts = (pd.DataFrame({"kappa": k, "x": c.real, "y": c.imag}) for k, c in curves.items())
+    return pd.concat(parts).round(3)
+
+
+run = {"kappas": size.gallery_kappas, "steps": size.gallery_steps, "seed": size.seed}
+curves = study.table("sle_gallery", gallery, **run).groupby("kappa")
+figure, axes = study.figure(1, len(curves), columns=2, aspect=0.3, squeeze=False)
+for ax, (kappa, points) in zip(axes.flat, curves, strict=True):
+    ax.plot(points.x, points.y, color="black", linewidth=0.25)
+    ax.axhline(0, color="grey", linewidth=0.6)
+    ax.set(title=rf"$\kappa = {kappa:.3g}$", aspect="equal", anchor="S", ylim=(-0.02, 2.05))
+    ax.axis("off")
+study.save("sle_gallery", figure)
+
+# %% [markdown]
+# ## There and back
+#
+# Unzipping a traced curve should return the driving function we began with.
+
+
+# %%
+def round_trip(steps, seed):
+    t = np.linspace(0, 1, steps + 1)
+    brownian = np.cumsum(np.r_[0, np.random.default_rng(seed).normal(0, steps**-0.5, steps)])
+    rows = []
+    for kappa in (2, 8 / 3, 4, 6):
+        u = np.sqrt(kappa) * brownian
+        back = loewner.unzip(loewner.trace(t, u))
+        rows.append((round(kappa, 3), abs(back.t - t).max(), abs(back.u - u).max() / abs(u).max()))
+    return pd.DataFrame(rows, columns=["kappa", "error_t", "error_u"])
+
+
+trips = study.table("round_trip", round_trip, steps=size.round_trip_steps, seed=size.seed)
+trips.set_index("kappa").map("{:.0e}".format)
+
+# %% [markdown]
+# It does. The digits lost at larger $\kappa$ go where the curve nearly touches itself: there, a rounding error in a point is a much larger error
+# in $U$.
+#
+# ## A lattice curve and its driving function
+#
+# Last, the subject of the next notebook: a loop-erased random walk, shaded by Loewner time, and the function that drives it. Is that a Brownian
+# motion?
+
+# %%
+walk = loewner.lerw(1000, size.seed)
+driving = loewner.unzip(walk)
+figure, axes = study.figure(1, 2, columns=2, aspect=0.36, width_ratios=[2, 3])
+for ax, (x, y) in zip(axes, [(walk.real, walk.imag), (driving.t, driving.u)], strict=True):
+    pieces = [np.c_[x, y][k : k + 41] for k in range(0, len(x) - 1, 40)]
+    ax.add_collection(LineCollection(pieces, array=driving.t[:-1:40], cmap="plasma", linewidth=0.8))
+    ax.collections[0].set_clim(0, 1.25 * driving.t[-1])
+    ax.autoscale()
+axes[0].set(title=f"loop-erased walk, {len(walk) - 1:,} steps", xlabel="$x$", ylabel="$y$", ylim=0)
+axes[0].set_aspect("equal", adjustable="datalim")
+axes[1].set(title="its driving function", xlabel="$t$", ylabel="$U_t$")
+study.save("curve_and_driving_function", figure)
+
+# %% [markdown]
+# [Notebook 2](02_distorted_models.ipynb) tests that, [3](03_faster_zipper.ipynb) makes the zipper fast, [4](04_slit_comparison.ipynb) measures its
+# errors, and [5](05_conclusions.ipynb) compares everything with the paper. If you have curves of your own, go to [`your_curves`](your_curves.ipynb).

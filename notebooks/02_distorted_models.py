@@ -1,0 +1,343 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 2. Can the driving function tell SLE from a near miss?
+#
+# Three lattice curves are proved or believed to converge to SLE: the loop-erased random walk
+# (LERW, $\kappa = 2$), the self-avoiding walk (SAW, $\kappa = 8/3$) and the percolation interface
+# ($\kappa = 6$). Scale their heights by a factor $\lambda \ne 1$ and conformal invariance is gone,
+# though for $\lambda$ near 1 no eye would notice. Section 2 of the paper asks which statistical
+# tests of $U_t$ do.
+#
+# **Reads** the paper's numbers in `data/paper`. **Writes** the tables `model_curves`, `variance`,
+# `kappa`, `density`, `p_values` and `sample_checks`, and the paper's figure 1 and tables 1 to 4.
+
+# %% tags=["parameters"]
+profile = "paper"  # or "quick", for a reduced run
+out_dir = None  # results/PROFILE unless given
+cache_dir = None  # OUT_DIR/cache unless given
+recompute = False  # True ignores stored tables
+workers = None  # threads; one for each core unless given
+scheduler = None  # the address of a Dask scheduler
+column_width = 3.4  # of figures, in inches
+# A size left at None takes its value from the profile, in the next cell.
+seed = None
+n_samples = None  # curves for each model
+distortions = None  # the factors lambda
+time_scale = None  # the last time, as a multiple of the paper's
+saw_steps = None
+saw_attempts = None  # pivot attempts between samples
+chunk_size = None  # curves saved at a time
+drawn_steps = None  # in the first figure
+
+# %%
+import functools
+import warnings
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from scipy import stats
+
+import loewner
+from loewner.notebook import LABELS, MODELS, Study, line_style
+
+study = Study(
+    globals(),  # each size is (quick, paper)
+    seed=(0, 0),
+    n_samples=(6000, 100_000),
+    distortions=([0.9, 0.95, 1.0], [0.9, 0.95, 1.0, 1.05, 1.1]),
+    time_scale=(0.125, 1.0),
+    saw_steps=(40_000, 200_000),
+    saw_attempts=(2000, 4000),
+    chunk_size=(500, 1000),
+    drawn_steps=(3000, 8000),
+)
+size = study.size
+
+# %% [markdown]
+# ## The three models
+#
+# Each starts at the origin and heads for infinity in the upper half plane.
+# [The appendix](appendix_simulations.ipynb) explains how they are sampled.
+
+
+# %%
+def model_curves(steps, seed):
+    curves = {
+        "lerw": loewner.lerw(round(steps**0.8), seed)[: steps + 1],
+        "saw": loewner.saw(10 * steps, seed)[: steps + 1],
+        "percolation": loewner.percolation(steps, seed),
+    }
+    parts = (pd.DataFrame({"model": m, "x": c.real, "y": c.imag}) for m, c in curves.items())
+    return pd.concat(parts).round(2)
+
+
+drawn = study.table("model_curves", model_curves, steps=size.drawn_steps, seed=size.seed)
+figure, axes = study.figure(1, 3, columns=2, aspect=0.36)
+for ax, model in zip(axes, MODELS, strict=True):
+    curve = drawn[drawn.model == model]
+    ax.plot(curve.x, curve.y, color="black", linewidth=0.35)
+    ax.axhline(0, color="grey", linewidth=0.6)
+    ax.set(title=f"{LABELS[model]}, {len(curve) - 1:,} steps", xlabel="$x$")
+    ax.set_aspect("equal", adjustable="datalim")
+axes[0].set_ylabel("$y$")
+study.save("lattice_models", figure)
+
+# %% [markdown]
+# ## From curves to samples of $U$
+#
+# Each curve is distorted, unzipped up to a time $T$, and read off at equally spaced times. The
+# paper's $T$ belongs to a curve shrunk by $N^\nu$, so in lattice units it is $T N^{2\nu}$. One curve
+# serves for every $\lambda$: that saves sampling, but **rows for different $\lambda$ are correlated**.
+#
+# Nothing is sampled until a table needs it, and the samples are cached chunk by chunk.
+
+# %%
+run = {name: value for name, value in vars(size).items() if name != "drawn_steps"}
+TENTHS = np.arange(1, 11) / 10
+
+
+@functools.cache
+def samples(model):
+    options = {name: run[name] for name in ("seed", "saw_steps", "saw_attempts", "chunk_size")}
+    times = study.times(model, size.time_scale)
+    found = study.sample(model, size.n_samples, times, distortion=size.distortions, **options)
+    return found.u[..., 31::32].astype(float) / np.sqrt(times[-1]), found.steps
+
+
+def for_every_case(measure):
+    """An experiment that applies `measure` to U at ten times, rescaled to end at time 1."""
+    return lambda **_: pd.DataFrame(
+        {"model": model, "distortion": factor, **row}
+        for model in MODELS
+        for factor, u, steps in zip(size.distortions, *samples(model), strict=True)
+        for row in measure(u, steps)
+    )
+
+
+# %% [markdown]
+# ## The variance is linear in $t$ whether or not the curve is SLE
+#
+# A distorted curve is still scale invariant, and that alone makes $E[U_t^2]$ proportional to $t$.
+# So straight lines here prove nothing. They only define $\kappa$, as their slope.
+
+
+# %%
+def second_moments(u, steps):
+    for t, squares in zip(TENTHS, u.T**2, strict=True):
+        yield {"time": t, "variance": squares.mean(), "error": 2 * stats.sem(squares)}
+
+
+variance = study.table("variance", for_every_case(second_moments), **run)
+figure, axes = study.figure(1, 3, columns=2, aspect=0.34)
+for ax, model in zip(axes, MODELS, strict=True):
+    for k, (factor, rows) in enumerate(variance[variance.model == model].groupby("distortion")):
+        ax.errorbar(rows.time, rows.variance, rows.error, label=f"{factor:.2f}", **line_style(k))
+    ax.set(title=LABELS[model], xlabel="$t / T$", xlim=(0, 1.04), ylim=0)
+axes[0].set_ylabel("$E[U_t^2] / T$")
+axes[0].legend(title=r"$\lambda$", labelspacing=0.2)
+study.save("variance_against_time", figure)
+
+# %% [markdown]
+# `fit_kappa` fits a line through the origin. The ten variances come from the same curves, so its
+# error is taken from the scatter between curves. For comparison, the table also has a fit with an
+# intercept, and the error that this fit would report if the ten points were independent.
+
+
+# %%
+def slopes(u, steps):
+    fit = loewner.fit_kappa(u, TENTHS)
+    weights = 1 / stats.sem(u**2)
+    per_curve = np.polyfit(TENTHS, u.T**2, 1, w=weights)[0]
+    _, covariance = np.polyfit(TENTHS, (u**2).mean(axis=0), 1, w=weights, cov="unscaled")
+    yield {
+        "n_samples": len(u),
+        "kappa": fit.kappa,
+        "error": fit.error,
+        "kappa_with_intercept": per_curve.mean(),
+        "error_with_intercept": 2 * stats.sem(per_curve),
+        "error_if_independent": 2 * np.sqrt(covariance[0, 0]),
+    }
+
+
+def plus_minus(values, errors):
+    return [
+        f"{v:.4f} ± {e:.4f}" if pd.notna(v) else "" for v, e in zip(values, errors, strict=True)
+    ]
+
+
+kappa = study.table("kappa", for_every_case(slopes), **run)
+both = kappa.merge(study.papers("kappa"), "left", ["model", "distortion"], suffixes=("", "_paper"))
+shown = pd.DataFrame({"model": both.model.map(LABELS), "λ": both.distortion.map("{:.2f}".format)})
+shown["κ"] = plus_minus(both.kappa, both.error)
+shown["κ in the paper"] = plus_minus(both.kappa_paper, both.error_paper)
+study.latex("kappa", shown)
+shown["κ, with an intercept"] = plus_minus(both.kappa_with_intercept, both.error_with_intercept)
+shown["its error if independent"] = both.error_if_independent.round(4)
+shown.set_index(["model", "λ"])
+
+# %% [markdown]
+# All errors are two standard deviations. Flattening a curve raises $\kappa$ and stretching it lowers
+# it. With the paper's number of samples, the paper's error bars have the size of the last column,
+# which understates the true error of that fit. [The conclusions](05_conclusions.ipynb) take this up.
+#
+# ## At a fixed time, $U$ looks normal regardless
+#
+# The points are histograms of $U_T/\sqrt{T}$ for distorted curves, and the lines are normal densities
+# with the fitted $\kappa$.
+
+
+# %%
+def histogram(u, steps):
+    counts, edges = np.histogram(u[:, -1], np.linspace(-10, 10, 51))
+    for centre, count in zip((edges[1:] + edges[:-1]) / 2, counts, strict=True):
+        yield {"u": round(centre, 6), "density": count / len(u) / (edges[1] - edges[0])}
+
+
+density = study.table("density", for_every_case(histogram), **run)
+factor = min(size.distortions, key=lambda value: abs(value - 0.95))
+figure, ax = study.figure()
+grid = np.linspace(-8, 8, 321)
+for k, model in enumerate(MODELS):
+    rows = density[(density.model == model) & (density.distortion == factor)]
+    spread = np.sqrt(kappa.set_index(["model", "distortion"]).kappa[model, factor])
+    ax.plot(grid, stats.norm.pdf(grid, scale=spread), **line_style(k, marker=""))
+    ax.plot(
+        rows.u, rows.density, label=LABELS[model], **line_style(k, linestyle="", markersize=2.5)
+    )
+ax.set(xlabel=r"$U_T / \sqrt{T}$", ylabel="density", xlim=(-8, 8), ylim=0)
+ax.legend(title=rf"$\lambda = {factor:g}$", loc="upper left", handletextpad=0)
+study.save("density", figure)
+
+# %% [markdown]
+# ## Six tests
+#
+# | in the paper | in the tables | asks whether |
+# |---|---|---|
+# | $D(T/2)$, $D(T)$ | `ks_half`, `ks_end` | $U$ is normal at one time (Kolmogorov–Smirnov) |
+# | $Z$ | `z` | the increments over the two halves are uncorrelated |
+# | $\chi^2_a$, $\chi^2_b$ | `chi2_a`, `chi2_b` | all sign patterns of ten, or five, increments are equally likely |
+# | $\chi^2_c$ | `chi2_c` | the quartiles of the two halves are independent and uniform |
+#
+# Each is run on the first $N$ samples, for growing $N$. A $\chi^2$ test that expects fewer than five
+# samples in a cell is marked with an asterisk.
+
+
+# %%
+def growing_tests(u, steps):
+    for n in sorted({max(len(u) // share, 2) for share in (20, 10, 5, 2, 1)}):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", loewner.FewSamplesWarning)
+            found = loewner.brownian_tests(u[:n], TENTHS)
+        for test, p_value in found.items():
+            sparse = any(test in str(warning.message) for warning in caught)
+            yield {"n_samples": n, "test": test, "p_value": p_value, "few_samples": sparse}
+
+
+p_values = study.table("p_values", for_every_case(growing_tests), **run)
+TESTS = list(p_values.test.unique())
+
+
+def by_test(table, model, values="p_value"):
+    rows = table[table.model == model]
+    return rows.pivot(index=["distortion", "n_samples"], columns="test", values=values)[TESTS]
+
+
+def p_value_table(model):
+    """Write our table as LaTeX, and show it beside the paper's."""
+    marks = p_values.few_samples.map({True: "*", False: ""})
+    ours = by_test(
+        p_values.assign(text=p_values.p_value.map("{:.4f}".format) + marks), model, "text"
+    )
+    flat = ours.reset_index().astype({"distortion": float})
+    flat["distortion"] = flat.distortion.map("{:.2f}".format)
+    flat["n_samples"] = flat.n_samples.map("{:,}".format)
+    study.latex(
+        f"p_values_{model}", flat, LABELS | {"distortion": r"$\lambda$", "n_samples": "$N$"}
+    )
+    papers = by_test(study.papers("p_values"), model).map("{:.4f}".format)
+    return pd.concat({"ours": ours, "the paper's": papers}, axis=1).sort_index().fillna("")
+
+
+# %% [markdown]
+# In the heat map, dark means a small p-value: the test has seen that $U$ is not Brownian.
+
+# %%
+figure, axes = study.figure(2, 3, columns=2, aspect=0.95, sharey="row", height_ratios=[5, 3])
+for row, (source, table) in zip(
+    axes, [("ours", p_values), ("the paper's", study.papers("p_values"))], strict=True
+):
+    for ax, model in zip(row, MODELS, strict=True):
+        cells = -np.log10(by_test(table, model).clip(lower=1e-6))
+        labels = [f"{factor:.2f}, {n:,}" for factor, n in cells.index]
+        sns.heatmap(cells, ax=ax, vmin=0, vmax=6, cmap="mako_r", cbar=False, yticklabels=labels)
+        for boundary in np.flatnonzero(np.diff(cells.index.get_level_values(0))) + 1:
+            ax.axhline(boundary, color="white", linewidth=2)
+        ax.set(title=f"{LABELS[model]}: {source}", xlabel="", ylabel="")
+        ax.set_xticks(np.arange(6) + 0.5, [LABELS[test] for test in TESTS], rotation=0, size=7)
+        ax.tick_params(length=0)
+    row[0].set_ylabel(r"$\lambda$, $N$")
+bar = figure.colorbar(ax.collections[0], ax=axes, shrink=0.5, extend="max", label=r"$-\log_{10} p$")
+bar.solids.set_rasterized(False)
+study.save("p_value_heat_map", figure)
+
+# %% [markdown]
+# P-values are random, so ours cannot match the paper's digit by digit. What should match is the pattern.
+
+# %%
+p_value_table("lerw")
+
+# %%
+p_value_table("saw")
+
+# %%
+p_value_table("percolation")
+
+# %% [markdown]
+# To sum them up: with all the samples, how many of the three models does each test reject at the 1% level?
+
+# %%
+final = p_values[p_values.n_samples == size.n_samples]
+print(f"With N = {size.n_samples:,}:")
+final.assign(rejects=final.p_value < 0.01).pivot_table("rejects", "distortion", "test", "sum")[
+    TESTS
+]
+
+# %% [markdown]
+# The tests on sign patterns do most of the work, and at a 5% distortion they need nearly all of the
+# paper's samples to do it. [A sharper test](sharper_test.ipynb) needs far fewer.
+#
+# ## Are the samples independent?
+#
+# The tests assume so. LERW and percolation samples are independent by construction, but SAW samples
+# come from a Markov chain. This table is discussed in [the appendix](appendix_simulations.ipynb).
+
+
+# %%
+def sample_checks(u, steps):
+    def lag_one(values):
+        return np.corrcoef(values[1:], values[:-1])[0, 1]
+
+    signs = np.sign(np.diff(u, prepend=0))
+    yield {
+        "n_samples": len(u),
+        "mean_steps": steps.mean(),
+        "steps_error": 2 * stats.sem(steps),
+        "lag_one_u": lag_one(u[:, -1]),
+        "lag_one_u_squared": lag_one(u[:, -1] ** 2),
+        "lag_one_signs": max(map(lag_one, signs.T), key=abs),
+        "lag_one_sign_products": max(map(lag_one, (signs[:, 1:] * signs[:, :-1]).T), key=abs),
+    }
+
+
+checks = study.table("sample_checks", for_every_case(sample_checks), **run)
+checks.set_index(["model", "distortion"]).filter(like="lag_one").abs().groupby("model").max().round(
+    4
+)

@@ -1,0 +1,207 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 4. Which approximation matters?
+#
+# Unzipping involves three choices: how many of the curve's points to use, which slit to remove at
+# each, and whether to let a series stand in for distant slits. Section 4 of the paper measures what
+# each choice costs in accuracy.
+#
+# **Reads** the paper's numbers in `data/paper`. **Writes** the tables `walk_differences`, `slit_errors`,
+# `convergence_rates` and `series_errors`, and the paper's figures 3 and 4 and table 6.
+
+# %% tags=["parameters"]
+profile = "paper"  # or "quick", for a reduced run
+out_dir = None  # results/PROFILE unless given
+cache_dir = None  # OUT_DIR/cache unless given
+recompute = False  # True ignores stored tables
+workers = None  # threads; one for each core unless given
+scheduler = None  # the address of a Dask scheduler
+column_width = 3.4  # of figures, in inches
+# A size left at None takes its value from the profile, in the next cell.
+seed = None
+n_walks = None
+n_steps = None  # in each walk
+thinnings = None  # use every k-th point, for each k here
+least_direct_thinning = None  # the direct method is too slow for finer ones
+
+# %%
+import numpy as np
+import pandas as pd
+
+import loewner
+from loewner.notebook import Study, line_style
+
+study = Study(
+    globals(),  # each size is (quick, paper)
+    seed=(0, 0),
+    n_walks=(10, 40),
+    n_steps=(100_000, 1_000_000),
+    thinnings=([2, 5, 10, 20, 50, 100], [2, 5, 10, 20, 50, 100]),
+    least_direct_thinning=(5, 5),
+)
+size = study.size
+if any(size.n_steps % k for k in size.thinnings):
+    raise ValueError(
+        "each of thinnings must divide n_steps, so that every version ends at one point"
+    )
+if size.n_walks < 2 or min(size.thinnings) < 2 or max(size.thinnings) < size.least_direct_thinning:
+    raise ValueError("n_walks and thinnings must be 2 or more, and one reach least_direct_thinning")
+
+# %% [markdown]
+# ## What to compare
+#
+# Driving functions are rough, so a tiny error in $t$ makes a large difference between their graphs.
+# The paper therefore compares only where they end: the time $T$ and the value $U_T$. Errors in $T$ are
+# relative to $T$, and errors in $U_T$ to the largest $|U_t|$. Here is one short walk, unzipped four ways.
+
+# %%
+walk = loewner.saw(1000, size.seed)
+for k in (1, 10):
+    for slit in ("vertical", "tilted"):
+        driving = loewner.unzip(walk[::k], slit=slit)
+        print(
+            f"{1000 // k:5} steps, {slit:8} slits: T = {driving.t[-1]:8.2f}, U_T = {driving.u[-1]:7.2f}"
+        )
+
+# %% [markdown]
+# Now the same for long walks, each from its own pivot chain. The slits are compared on the tree zipper.
+# For the series, the paper's block method with its settings ($b = 100$, $n = 12$, $L = 4$) is set against
+# the direct method.
+
+
+# %%
+def unzip_every_way(index, seed, n_steps, thinnings, least_direct_thinning):
+    walk = loewner.saw(n_steps, [seed, index])
+    ways = {
+        "vertical": {},
+        "tilted": {"slit": "tilted"},
+        "blocks": {"method": "blocks", "b": 100, "n": 12, "L": 4},
+        "direct": {"method": "direct"},
+    }
+    for k in [1, *thinnings]:
+        for way, options in ways.items():
+            if way == "vertical" or k >= (2 if way == "tilted" else least_direct_thinning):
+                driving = loewner.unzip(walk[::k], **options)
+                ends = {"T": driving.t[-1], "U_T": driving.u[-1], "max_U": abs(driving.u).max()}
+                yield {"walk": index, "way": way, "n_points": n_steps // k, **ends}
+
+
+def walk_differences(n_walks, **parameters):
+    """For each walk and comparison, the relative difference in T and in U_T."""
+    ends = study.chunks(unzip_every_way, n_walks, **parameters).set_index(
+        ["way", "n_points", "walk"]
+    )
+    vertical, direct = ends.loc["vertical"], ends.loc["direct"]
+    finest = vertical.loc[parameters["n_steps"]]
+    pairs = {
+        "fewer points": (vertical.drop(parameters["n_steps"], level="n_points"), finest),
+        "twice the points": (vertical, vertical.rename(lambda n: n / 2, level="n_points")),
+        "tilted slits": (ends.loc["tilted"], vertical),
+        "block series": (ends.loc["blocks"], direct),
+        "tree series": (vertical, direct),
+    }
+    parts = {
+        (comparison, quantity): (abs(a[quantity] - b[quantity]) / b[scale]).dropna()
+        for comparison, (a, b) in pairs.items()
+        for quantity, scale in (("T", "T"), ("U_T", "max_U"))
+    }
+    table = pd.concat(parts, names=["comparison", "quantity"]).rename("difference").reset_index()
+    return table.astype({"n_points": int})
+
+
+differences = study.table("walk_differences", walk_differences, **vars(size))
+means = differences.groupby(["comparison", "quantity", "n_points"], as_index=False).difference.agg(
+    n_walks="size", relative_error="mean", error=lambda values: 2 * values.sem()
+)
+slit_errors = means[~means.comparison.str.endswith("series")]
+study.write("slit_errors", slit_errors, **vars(size))
+
+# %% [markdown]
+# ## The number of points matters more than the slit
+#
+# The upper series in each figure is the error from using only $N$ points, taking the result from all of
+# them as exact. The lower one is the difference between tilted and vertical slits on the same $N$ points.
+# Bars are two standard errors of the mean over walks.
+
+
+# %%
+def draw_errors(quantity, name):
+    figure, ax = study.figure()
+    labels = {"fewer points": "$N$ points against all", "tilted slits": "tilted against vertical"}
+    for k, (comparison, label) in enumerate(labels.items()):
+        rows = means[(means.comparison == comparison) & (means.quantity == quantity)]
+        style = line_style(k, capsize=2)
+        ax.errorbar(rows.n_points, rows.relative_error, rows.error, label=label, **style)
+    ax.set(xscale="log", yscale="log", xlabel="points used, $N$")
+    ax.set_ylabel(f"relative difference in ${quantity}$")
+    ax.legend(loc="lower left")
+    study.save(name, figure)
+
+
+draw_errors("T", "capacity_errors")
+
+# %%
+draw_errors("U_T", "driving_errors")
+
+# %% [markdown]
+# ## How fast do they converge?
+#
+# The paper gives no rates, so here are fits of $N^{-p}$, with errors from resampling the walks. The
+# "fewer points" error is forced to zero as $N$ nears the reference, which steepens its slope. The
+# difference between $N$ points and twice as many needs no reference, and is the fairer guide.
+
+# %%
+rng, rates = np.random.default_rng(size.seed), []
+for (comparison, quantity), rows in differences.groupby(["comparison", "quantity"]):
+    by_walk = rows.pivot(index="walk", columns="n_points", values="difference")
+    if not comparison.endswith("series") and by_walk.shape[1] > 1:
+        resampled = rng.choice(by_walk.to_numpy(), (500, size.n_walks)).mean(axis=1)
+        slopes = np.polyfit(np.log(by_walk.columns), np.log([by_walk.mean(), *resampled]).T, 1)[0]
+        rates.append((comparison, quantity, -slopes[0], 2 * slopes[1:].std()))
+rates = pd.DataFrame(rates, columns=["comparison", "quantity", "rate", "error"]).round(3)
+study.write("convergence_rates", rates, **vars(size))
+study.latex("convergence_rates", rates.replace({"U_T": "final U"}).round(2), {"rate": "$p$"})
+rates.set_index(["comparison", "quantity"])
+
+# %% [markdown]
+# ## The series costs next to nothing
+
+# %%
+series_errors = means[means.comparison == "block series"].drop(columns="comparison")
+study.write("series_errors", series_errors, **vars(size))
+
+sources = {
+    "blocks": series_errors,
+    "blocks, the paper's": study.papers("series_errors"),
+    "tree": means[means.comparison == "tree series"],
+}
+shown = pd.concat(
+    {
+        name: t.pivot(index="n_points", columns="quantity", values="relative_error")
+        for name, t in sources.items()
+    },
+    axis=1,
+).sort_index()
+shown = shown.map("{:.2e}".format, na_action="ignore").fillna("").rename("{:,}".format)
+headers = {f"{name} {quantity}": f"${quantity}$, {name}" for name, quantity in shown}
+study.latex(
+    "series_errors", shown.set_axis(headers, axis=1).reset_index(), headers | {"n_points": "$N$"}
+)
+shown
+
+# %%
+wide = means.pivot(index=["quantity", "n_points"], columns="comparison", values="relative_error")
+for larger, smaller in [("fewer points", "tilted slits"), ("tilted slits", "block series")]:
+    ratio = wide[larger] / wide[smaller]
+    print(f"{larger} / {smaller}: from {ratio.min():,.1f} to {ratio.max():,.1f}")
+
+# %% [markdown]
+# So the order is the paper's: first the number of points, then the slit, and far behind them the series.
+# Effort is best spent on more points, with the cheaper vertical slit.

@@ -1,0 +1,387 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Appendix: the three samplers
+#
+# In the paper, drawing curves took no time beside unzipping them. With a fast zipper it is the other way round, so the
+# samplers had to get faster too. This notebook says how each works, gives the evidence that it is right, and measures
+# what it costs. The test suite adds exact checks on short walks. **Run this on an idle machine.**
+#
+# **Reads** `sample_checks` from `02_distorted_models`, and the paper's numbers in `data/paper`. **Writes** the tables
+# `exit_steps`, `exponents`, `lerw_recipes`, `saw_equilibration`, `saw_autocorrelation` and `sampler_costs`, and three
+# figures.
+
+# %% tags=["parameters"]
+profile = "paper"  # or "quick", for a reduced run
+out_dir = None  # results/PROFILE unless given
+cache_dir = None  # OUT_DIR/cache unless given
+recompute = False  # True ignores stored tables
+workers = None  # threads; one for each core unless given
+scheduler = None  # the address of a Dask scheduler
+column_width = 3.4  # of figures, in inches
+# A size left at None takes its value from the profile, in the next cell.
+seed = None
+n_curves = None  # for the exponents, in ten batches
+radii = None
+recipe_curves = None  # LERWs by each recipe
+recipe_steps = None  # the N of the paper's recipe
+equilibration_steps = None
+equilibration_chains = None  # from a rod; twenty times as many are dimerised
+saw_steps = None
+correlation_samples = None
+timing_repeats = None
+
+# %%
+import functools
+import time
+
+import numba
+import numpy as np
+import pandas as pd
+
+import loewner
+from loewner.notebook import LABELS, MODELS, Study, line_style
+
+study = Study(
+    globals(),  # each size is (quick, paper)
+    seed=(0, 0),
+    n_curves=(500, 4000),
+    radii=([8, 16, 32, 64, 128], [8, 16, 32, 64, 128, 256, 512]),
+    recipe_curves=(100, 400),
+    recipe_steps=(10_000, 50_000),
+    equilibration_steps=(2000, 20_000),
+    equilibration_chains=(6, 12),
+    saw_steps=(20_000, 200_000),
+    correlation_samples=(2000, 10_000),
+    timing_repeats=(10, 40),
+)
+size = study.size
+papers = study.papers("models").set_index("model")
+
+# %% [markdown]
+# ## How they work
+#
+# **LERW.** The walk to be erased is a random walk conditioned to stay in the half plane. Erasing its loops is the same as
+# following, from the start, the direction in which it *last* left each site, so the sampler only notes one byte a site.
+# By Pitman's theorem the conditioned walk is a simple random walk above a floor that rises whenever it is hit, and rows
+# below the floor are final. Detours above the height of interest are replaced by one exact draw of where they come back.
+# The result is the infinite LERW up to that height, with no truncation error.
+#
+# **SAW.** The pivot algorithm turns or reflects the part of the walk beyond a random site, and keeps the result if it avoids
+# itself and the axis. Following Clisby (arXiv:1005.1444), the walk is stored as a tree of bounding boxes, so an attempt costs
+# about $\log N$. A chain starts from a *dimerised* walk, put together from ever longer pieces. Since only the start of the walk
+# is unzipped, pivot sites are drawn as $N V^6$ with $V$ uniform. Any fixed choice of sites keeps detailed balance.
+#
+# **Percolation.** At each step the interface meets one hexagon, and turns left or right by its colour. The colour is a hash of
+# the seed and the position, so nothing is stored and a curve that proves too short is simply continued.
+#
+# ## Size exponents
+#
+# A curve with exponent $\nu$ takes about $R^{1/\nu}$ steps to get a distance $R$ from its start. Theory gives $4/5$, $3/4$ and $4/7$.
+
+
+# %%
+def exit_batch(index, count, radii, saw_steps, seed):
+    rng = np.random.default_rng([seed, index])
+    chain = loewner.PivotChain(saw_steps, rng)
+    chain.advance(2 * saw_steps)
+
+    def grown(prefix, most):
+        n = 4 * radii[-1]
+        while abs(curve := prefix(min(n, most))).max() < radii[-1]:
+            if n >= most:
+                raise ValueError("a walk never reached the largest radius: raise saw_steps")
+            n *= 4
+        return curve
+
+    for _ in range(count):
+        chain.advance(2000, skew=6)
+        interface = functools.partial(loewner.percolation, rng=rng.integers(2**63))
+        curves = {
+            "lerw": loewner.lerw(radii[-1], rng),
+            "saw": grown(chain.curve, saw_steps),
+            "percolation": grown(interface, np.inf),
+        }
+        for model, curve in curves.items():
+            steps = np.searchsorted(np.maximum.accumulate(abs(curve)), radii)
+            for radius, n in zip(radii, steps, strict=True):
+                yield {"model": model, "batch": index, "radius": radius, "mean_steps": n}
+
+
+def exit_steps(**parameters):
+    rows = study.chunks(exit_batch, 10, **parameters)
+    return rows.groupby(["model", "batch", "radius"], as_index=False).mean()
+
+
+run = {
+    "count": max(size.n_curves // 10, 1),
+    "radii": size.radii,
+    "saw_steps": size.saw_steps,
+    "seed": size.seed,
+}
+exits = study.table("exit_steps", exit_steps, **run)
+
+figure, ax = study.figure()
+fits = []
+for k, model in enumerate(MODELS):
+    steps = exits[exits.model == model].pivot(index="radius", columns="batch", values="mean_steps")
+    far = np.log(steps.tail(4))  # the largest radii, where the lattice matters least
+    nu = pd.Series(1 / np.polyfit(np.log(far.index), far, 1)[0])
+    fits.append((model, nu.mean(), 2 * nu.sem(), papers.nu[model]))
+    scaled = steps.div(steps.index ** (1 / papers.nu[model]), axis=0)
+    ax.errorbar(
+        steps.index,
+        scaled.mean(axis=1),
+        2 * scaled.sem(axis=1),
+        label=LABELS[model],
+        **line_style(k),
+    )
+ax.set(xscale="log", xlabel="distance $R$", ylabel=r"mean steps $/\;R^{1/\nu}$", ylim=0)
+ax.legend()
+study.save("size_exponents", figure)
+exponents = pd.DataFrame(fits, columns=["model", "nu", "error", "theory"]).round(4)
+study.write("exponents", exponents, **run)
+exponents.set_index("model")
+
+# %% [markdown]
+# With the right exponent, the curves in the figure level off. Errors here and below are two standard deviations, and leave out
+# the small corrections to scaling that the figure shows.
+#
+# ## How many steps are unzipped?
+#
+# The paper reports the mean number of steps that each model takes to reach its $T$. Ours are in the table of the main experiment.
+
+# %%
+checks = study.read("sample_checks")
+plain = checks[checks.distortion == 1].set_index("model")[["mean_steps", "steps_error"]]
+plain["the paper's"] = papers.mean_steps
+plain["paper's / ours"] = plain["the paper's"] / plain.mean_steps
+print(
+    f"Our curves were unzipped to {checks.attrs['parameters']['time_scale']:g} times the paper's T."
+)
+plain.round(2)
+
+# %% [markdown]
+# At the paper's $T$ these do not agree. Could our LERW be to blame? Here is the paper's own recipe, written independently: erase loops as they
+# form, and stop when $N$ steps remain.
+
+
+# %%
+@numba.njit(nogil=True)
+def papers_lerw(n_steps, rng):
+    x, y = np.zeros(n_steps + 1, np.int64), np.ones(n_steps + 1, np.int64)
+    newest = np.zeros((512, 512), np.int32)  # a hash table of the sites on the path,
+    older = np.zeros(n_steps + 1, np.int32)  # with a chain for those that share a slot
+    y[0], n, newest[0, 1] = 0, 1, 1
+    while n < n_steps:
+        a, b, draw = x[n], y[n], 4 * rng.random()
+        if draw < 2:
+            a += 1 if draw < 1 else -1
+        else:
+            b += 1 if (draw - 2) * b < b + 1 else -1
+        seen = newest[a & 511, b & 511]
+        while seen and (x[seen] != a or y[seen] != b):
+            seen = older[seen]
+        if not seen:
+            n += 1
+            x[n], y[n], older[n], newest[a & 511, b & 511] = a, b, newest[a & 511, b & 511], n
+        while seen and n > seen:
+            newest[x[n] & 511, y[n] & 511] = older[n]
+            n -= 1
+    return x + 1j * y
+
+
+def recipe_batch(index, count, n_steps, t_max, seed):
+    rng = np.random.default_rng([seed, index])
+    recipes = {
+        "the paper's": lambda: papers_lerw(n_steps, rng),
+        "ours": lambda: loewner.lerw(int(2 * np.sqrt(t_max)) + 1, rng),
+    }
+    papers_lerw(10, rng), loewner.lerw(10, rng)  # compile before timing
+    for _ in range(count):
+        for recipe, sampler in recipes.items():
+            began = time.thread_time()
+            curve = sampler()
+            seconds = time.thread_time() - began
+            steps = len(loewner.unzip(curve, t_max=t_max).t) - 1
+            yield {"recipe": recipe, "steps": steps, "seconds": seconds}
+
+
+def lerw_recipes(**parameters):
+    return (
+        study.chunks(recipe_batch, 10, **parameters)
+        .groupby("recipe", as_index=False)
+        .agg(
+            n_curves=("steps", "size"),
+            mean_steps=("steps", "mean"),
+            steps_error=("steps", lambda steps: 2 * steps.sem()),
+            seconds=("seconds", "mean"),
+        )
+    )
+
+
+t_max = papers.t_max.lerw * size.recipe_steps ** (2 * papers.nu.lerw)
+run = {"count": max(size.recipe_curves // 10, 1), "n_steps": size.recipe_steps, "seed": size.seed}
+recipes = study.table("lerw_recipes", lerw_recipes, t_max=round(t_max), **run).set_index("recipe")
+speed = recipes.seconds["the paper's"] / recipes.seconds["ours"]
+print(f"Our sampler is {speed:.0f} times as fast as the paper's recipe.")
+recipes.round({"mean_steps": 0, "steps_error": 0, "seconds": 4})
+
+# %% [markdown]
+# The two recipes agree with each other, so the difference lies elsewhere. [The conclusions](05_conclusions.ipynb) return to it.
+#
+# ## Is the SAW in equilibrium?
+#
+# We follow a global quantity, the end-to-end distance, and a local one, the share of steps that turn. Local structure is the slow one, as
+# every site has to be pivoted. A rod is far from equilibrium in both; the dimerised start should be there from the outset.
+
+
+# %%
+def watch_chains(index, n_steps, seed):
+    for number, start in enumerate(["rod"] + 20 * ["dimerised"]):
+        chain, done = loewner.PivotChain(n_steps, [seed, index, number], start=start), 0
+        for sweeps in [0, 0.25, 0.5, 1, 2, 4] + [8, 16, 32, 64, *range(128, 257, 2)] * (
+            start == "rod"
+        ):
+            chain.advance(round((sweeps - done) * n_steps))
+            done, walk = sweeps, chain.curve()
+            extent, turns = abs(walk[-1]) ** 2 / n_steps**1.5, np.mean(np.diff(walk, 2) != 0)
+            yield {
+                "start": start,
+                "sweeps": sweeps,
+                "chain": 21 * index + number,
+                "extent": extent,
+                "turns": turns,
+            }
+
+
+def equilibration(n_chains, **parameters):
+    rows = study.chunks(watch_chains, n_chains, **parameters)
+    rows.loc[rows.sweeps >= 128, "sweeps"] = 192  # pool the long run, chain by chain
+    by_chain = rows.groupby(["start", "sweeps", "chain"]).mean().groupby(["start", "sweeps"])
+    return by_chain.mean().join(2 * by_chain.sem(), rsuffix="_error").reset_index()
+
+
+run = {
+    "n_chains": size.equilibration_chains,
+    "n_steps": size.equilibration_steps,
+    "seed": size.seed,
+}
+history = study.table("saw_equilibration", equilibration, **run)
+figure, axes = study.figure(1, 2, columns=2, aspect=0.36)
+for ax, quantity, label in zip(
+    axes, ["extent", "turns"], ["$R^2 / N^{3/2}$", "share of turns"], strict=True
+):
+    for k, (start, rows) in enumerate(history.groupby("start")):
+        ax.errorbar(
+            rows.sweeps, rows[quantity], rows[f"{quantity}_error"], label=start, **line_style(k)
+        )
+    ax.axhline(history[quantity].iloc[-1], color="grey", linewidth=0.5, zorder=0)
+    ax.set_xscale("symlog", linthresh=0.25, linscale=0.3)
+    ax.set(xlabel="pivot attempts per site", ylabel=label, xlim=-0.1)
+    ax.set_xticks([0, 1, 10, 100], ["0", "1", "10", "100"])
+axes[0].set_yscale("log")
+axes[1].legend(title="start")
+study.save("saw_equilibration", figure)
+history.set_index(["start", "sweeps"]).loc[
+    [("dimerised", 0), ("dimerised", 2), ("rod", 192)]
+].round(4)
+
+# %% [markdown]
+# `saw` and `sample_driving` allow two attempts per site after a dimerised start. The last row, the long-run average from a rod, is what
+# that should be compared with.
+#
+# ## Are successive SAW samples independent?
+#
+# The paper makes $10^5$ attempts between samples, at uniformly chosen sites. The figure shows how fast $U_T^2$, which is slower than $U_T$
+# itself, forgets its past with uniform sites and with ours. To save time it unzips only every sixteenth point.
+
+
+# %%
+def forgetting(index, n_samples, n_steps, t_max, seed):
+    skew = [1, 6][index]
+    chain = loewner.PivotChain(n_steps, [seed, index])
+    chain.advance(2 * n_steps)
+    squares = np.empty(n_samples)
+    for k in range(n_samples):
+        chain.advance(500, skew=skew)
+        for length in (n_steps // 5, n_steps):
+            if (driving := loewner.unzip(chain.curve(length)[::16], t_max=t_max)).t[-1] >= t_max:
+                break
+        squares[k] = driving.at(t_max) ** 2
+    for lag in (1, 2, 4, 8, 16, 32):
+        yield {
+            "skew": skew,
+            "attempts": 500 * lag,
+            "correlation": np.corrcoef(squares[lag:], squares[:-lag])[0, 1],
+        }
+
+
+t_max = papers.t_max.saw * size.saw_steps ** (2 * papers.nu.saw)
+run = {
+    "n_samples": size.correlation_samples,
+    "n_steps": size.saw_steps,
+    "t_max": round(t_max),
+    "seed": size.seed,
+}
+decay = study.table("saw_autocorrelation", functools.partial(study.chunks, forgetting, 2), **run)
+figure, ax = study.figure()
+for k, (skew, rows) in enumerate(decay.groupby("skew")):
+    label = "uniform" if skew == 1 else f"$N V^{skew}$"
+    ax.plot(rows.attempts, rows.correlation, label=label, **line_style(k))
+ax.axhline(0, color="grey", linewidth=0.5, zorder=0)
+ax.set(xscale="log", xlabel="pivot attempts apart", ylabel="correlation of $U_T^2$")
+ax.legend(title="pivot sites")
+study.save("saw_autocorrelation", figure)
+
+# %% [markdown]
+# The decisive check is on the samples of the main experiment. The table has the largest lag-one correlation, over all distortions, of $U_T$, of
+# $U_T^2$, of the sign of any increment and of the product of neighbouring signs. The other two models are exactly independent, and show the noise.
+
+# %%
+attempts, n = checks.attrs["parameters"]["saw_attempts"], checks.n_samples.iloc[0]
+print(
+    f"{attempts:,} attempts between SAW samples; {n:,} samples, so a standard error of {n**-0.5:.4f}."
+)
+checks.set_index("model").filter(like="lag_one").abs().groupby("model").max().round(4)
+
+# %% [markdown]
+# ## What they cost
+#
+# Times depend on the machine, so each is also given in units of what the tree zipper spends on one point of a SAW, in the same run.
+
+
+# %%
+def sampler_costs(repeats, saw_steps, seed):
+    chain = loewner.PivotChain(saw_steps, seed)
+    chain.advance(2 * saw_steps)
+    half, times = saw_steps // 2, study.times("lerw")
+    jobs = {
+        "tree zipper, per point": (lambda k: loewner.unzip(chain.curve(half)), half),
+        "pivot attempt, uniform sites": (lambda k: chain.advance(20_000), 20_000),
+        "pivot attempt, skewed sites": (lambda k: chain.advance(20_000, skew=6), 20_000),
+        "percolation, per step": (lambda k: loewner.percolation(40_000, k), 40_000),
+        "LERW, per curve to the paper's T": (
+            lambda k: loewner.lerw(int(2 * times[-1] ** 0.5) + 1, k),
+            1,
+        ),
+    }
+    rows = []
+    for k in range(repeats + 1):  # the first round compiles
+        for name, (job, count) in jobs.items():
+            began = time.perf_counter()
+            job(k)
+            rows.append((name, 1e6 * (time.perf_counter() - began) / count))
+    rounds = pd.DataFrame(rows[len(jobs) :], columns=["job", "microseconds"])
+    costs = rounds.groupby("job", as_index=False, sort=False).mean()
+    return costs.assign(in_zipper_points=costs.microseconds / costs.microseconds[0])
+
+
+run = {"repeats": size.timing_repeats, "saw_steps": size.saw_steps, "seed": size.seed}
+study.table("sampler_costs", sampler_costs, **run).set_index("job").round(3)

@@ -1,0 +1,402 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # A sharper test
+#
+# The paper's best tests need about a hundred thousand curves to see a 5% distortion. People with
+# interfaces of their own usually have a few thousand. Can that be enough?
+#
+# It can, if we know what to look for. This notebook finds the signature that distortion leaves in $U$,
+# builds a test on it, shows how such a test can be fooled, and measures its power.
+#
+# **Reads** the cached samples of `02_distorted_models`, or draws them. **Writes** the tables `memory_tuning`,
+# `memory`, `power`, `resolution`, `percolation_lengths` and `known_verdicts`, and three figures.
+
+# %% tags=["parameters"]
+profile = "paper"  # or "quick", for a reduced run
+out_dir = None  # results/PROFILE unless given
+cache_dir = None  # OUT_DIR/cache unless given
+recompute = False  # True ignores stored tables
+workers = None  # threads; one for each core unless given
+scheduler = None  # the address of a Dask scheduler
+column_width = 3.4  # of figures, in inches
+# A size left at None takes its value from the profile, in the next cell.
+seed = None  # for everything that is reported
+tuning_seed = None  # for choosing the test's settings
+n_samples = None
+tuning_samples = None
+batch_sizes = None  # at which power is measured
+target_batch = None  # the number of curves that the test is meant for
+distortions = None  # must include 1 and one other
+time_scale = None  # the last time, as a multiple of the paper's
+saw_steps = None
+saw_attempts = None
+chunk_size = None
+percolation_scales = None  # other multiples of that time, for percolation
+percolation_samples = None  # for scales up to 4; beyond that, half as many
+verdict_curves = None
+verdict_steps = None
+
+# %%
+import functools
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import curve_fit
+from scipy import stats
+
+import loewner
+from loewner.notebook import LABELS, MODELS, Study, line_style
+
+study = Study(
+    globals(),  # each size is (quick, paper)
+    seed=(0, 0),
+    tuning_seed=(101, 101),
+    n_samples=(6000, 100_000),
+    tuning_samples=(500, 20_000),
+    batch_sizes=([300, 1000, 3000], [500, 1000, 2000, 3000, 5000, 10_000, 20_000]),
+    target_batch=(1000, 3000),
+    distortions=([0.9, 0.95, 1.0], [0.9, 0.95, 1.0, 1.05, 1.1]),
+    time_scale=(0.125, 1.0),
+    saw_steps=(40_000, 200_000),
+    saw_attempts=(2000, 4000),
+    chunk_size=(500, 1000),
+    percolation_scales=([0.25, 4.0], [0.0625, 0.25, 4.0, 16.0]),
+    percolation_samples=(1000, 12_000),
+    verdict_curves=(300, 2000),
+    verdict_steps=(1500, 4000),
+)
+size = study.size
+if 1 not in size.distortions or len(size.distortions) < 2 or size.seed == size.tuning_seed:
+    raise ValueError("distortions must hold 1 and another value, and the two seeds must differ")
+if max(size.target_batch, size.batch_sizes[0]) > size.n_samples:
+    raise ValueError("target_batch and the least of batch_sizes must not exceed n_samples")
+NEAR = min(set(size.distortions) - {1}, key=lambda factor: abs(factor - 0.95))  # the near miss
+CHAIN = {name: vars(size)[name] for name in ("saw_steps", "saw_attempts", "chunk_size")}
+common = {"time_scale": size.time_scale, **CHAIN}
+run = {"seed": size.seed, "n_samples": size.n_samples, "distortions": size.distortions, **common}
+
+
+def draw(model, n_samples, distortions, seed, scale=1):
+    """The times, U for each distortion, and the mean number of steps of an undistorted curve."""
+    times = study.times(model, size.time_scale * scale)
+    found = study.sample(model, n_samples, times, distortion=distortions, seed=seed, **CHAIN)
+    return (
+        times,
+        dict(zip(distortions, found.u, strict=True)),
+        found.steps[distortions.index(1)].mean(),
+    )
+
+
+@functools.cache
+def main_samples(model):
+    return draw(model, size.n_samples, size.distortions, size.seed)[:2]
+
+
+# %% [markdown]
+# ## Distortion gives the increments a long memory
+#
+# Cut $[0, T]$ into 80 equal parts, with increments $X_i$ of $U$. For SLE they are independent. The figure
+# shows their correlation at lag $k$, multiplied by $k$, with two standard errors.
+
+
+# %%
+def memory(**_):
+    rows = []
+    for model in MODELS:
+        for factor, u in main_samples(model)[1].items():
+            x = np.diff(u[:, 3::4].astype(float), prepend=0)
+            x /= x.std()
+            for lag in (1, 2, 3, 4, 6, 8, 12):
+                products = np.mean(x[:, lag:] * x[:, :-lag], axis=1)
+                rows.append((model, factor, lag, products.mean(), 2 * stats.sem(products)))
+    return pd.DataFrame(rows, columns=["model", "distortion", "lag", "correlation", "error"])
+
+
+correlations = study.table("memory", memory, **run)
+figure, axes = study.figure(1, 3, columns=2, aspect=0.38, sharey=True)
+for ax, model in zip(axes, MODELS, strict=True):
+    for k, (factor, rows) in enumerate(
+        correlations[correlations.model == model].groupby("distortion")
+    ):
+        scaled = rows.lag * rows.correlation
+        ax.errorbar(rows.lag, scaled, rows.lag * rows.error, label=f"{factor:.2f}", **line_style(k))
+    ax.axhline(0, color="grey", linewidth=0.5, zorder=0)
+    ax.set(title=LABELS[model], xlabel="lag $k$", xscale="log")
+    ax.set_xticks([1, 2, 4, 8], ["1", "2", "4", "8"])
+    ax.minorticks_off()
+axes[0].set_ylabel(r"$k\,\times$ correlation")
+figure.legend(*ax.get_legend_handles_labels(), title=r"$\lambda$", loc="outside right center")
+study.save("increment_memory", figure)
+
+# %% [markdown]
+# Past the first lag or two the curves level off: the correlation is about $c/k$, with an amplitude $c$ whose
+# sign follows $1 - \lambda$. It is tiny, but it is there in every pair of increments. The paper's $\chi^2_a$
+# spreads that signal over a thousand cells. The score
+#
+# $$S = \sum_{i - j \ge g} \frac{X_i X_j}{i - j}$$
+#
+# gathers it into one number for each curve. `sharper_test` asks whether the mean of $S$ is zero, by Student's
+# test across curves, so it needs no $\kappa$.
+#
+# ## The trap
+#
+# Look again at $k = 1$: the *undistorted* curves are correlated there too. A lattice curve is smooth below one
+# step, so neighbouring increments lean the same way. A naive test of the lag-one correlation rejects true SLE
+# with great confidence:
+
+# %%
+naive = correlations[(correlations.distortion == 1) & (correlations.lag == 1)]
+for row in naive.itertuples():
+    z = 2 * row.correlation / row.error
+    print(
+        f"undistorted {LABELS[row.model]}: lag-one correlation {row.correlation:.4f}, z = {z:.1f}"
+    )
+
+# %% [markdown]
+# So the score must leave a gap $g$. Too small a gap lets the lattice in, and too large a one throws the signal
+# away. We choose it on samples with their own seed, used for nothing else. The table gives the $z$-score to be
+# expected from a batch of the target size, with 320 increments. We want it near 0 at $\lambda = 1$, and above 2.8,
+# which is 80% power, for the near miss.
+
+
+# %%
+def tuning(seed, n_samples, distortions, batch, **_):
+    rows = []
+    for model in MODELS:
+        times, samples, _ = draw(model, n_samples, distortions, seed)
+        for factor, u in samples.items():
+            for gap in (0, 1, 2, 4, 8, 16):
+                z = loewner.sharper_test(u, times, separation=gap / 320).z
+                rows.append((model, factor, gap / 320, z * np.sqrt(batch / n_samples)))
+    return pd.DataFrame(rows, columns=["model", "distortion", "separation", "expected_z"])
+
+
+options = {"n_samples": size.tuning_samples, "distortions": [NEAR, 1.0], "batch": size.target_batch}
+tuned = study.table("memory_tuning", tuning, seed=size.tuning_seed, **options, **common)
+noise = np.sqrt(size.target_batch / size.tuning_samples)
+print(f"Expected z for {size.target_batch:,} curves, each with a standard error of {noise:.2f}:")
+tuned = tuned.pivot(index="separation", columns=["model", "distortion"], values="expected_z")
+tuned.rename(lambda share: f"T/{1 / share:.0f}" if share else "0").round(1)
+
+# %% [markdown]
+# At full size, a separation of $T/80$ is the one that suits both LERW and SAW, and it is the library's default.
+# None suits percolation, to which we come back below.
+#
+# ## Power, on fresh seeds
+#
+# The main samples are cut into disjoint batches, and each test is run on each batch at the 5% level. The paper's
+# $\chi^2_a$ is run even where its cells are sparse.
+
+
+# %%
+def rejections(u, times, batch):
+    """For each test, in how many batches it rejects."""
+    batches = [u[k : k + batch] for k in range(0, len(u) - batch + 1, batch)]
+    with warnings.catch_warnings(action="ignore", category=loewner.FewSamplesWarning):
+        p_values = pd.DataFrame(
+            loewner.brownian_tests(b[:, 31::32], times[31::32]) for b in batches
+        )
+    p_values["sharper"] = [loewner.sharper_test(b, times).p_value for b in batches]
+    counts = (p_values < 0.05).sum().rename_axis("test").reset_index(name="n_rejected")
+    return counts.assign(n_curves=batch, n_batches=len(batches))
+
+
+def power_table(batch_sizes, **_):
+    parts = {}
+    for model in MODELS:
+        times, samples = main_samples(model)
+        for factor, u in samples.items():
+            parts[model, factor] = pd.concat(rejections(u, times, n) for n in batch_sizes)
+    return pd.concat(parts, names=["model", "distortion", None]).reset_index([0, 1])
+
+
+batches = sorted(n for n in {*size.batch_sizes, size.target_batch} if n <= size.n_samples)
+power = study.table("power", power_table, batch_sizes=batches, **run)
+power["share"] = power.n_rejected / power.n_batches
+
+figure, axes = study.figure(2, 3, columns=2, aspect=0.6, sharex=True, sharey=True)
+for (factor, model), ax in zip([(f, m) for f in (NEAR, 1) for m in MODELS], axes.flat, strict=True):
+    case = power[(power.model == model) & (power.distortion == factor)]
+    for k, (test, rows) in enumerate(case.groupby("test", sort=False)):
+        weight = {"linewidth": 1.8, "markersize": 6} if test == "sharper" else {"linewidth": 0.7}
+        ax.plot(rows.n_curves, rows.share, label=LABELS[test], **line_style(k, **weight))
+    ax.axhline(0.05 if factor == 1 else 0.8, color="grey", linewidth=0.5, zorder=0)
+    ax.set(xscale="log", title=rf"{LABELS[model]}, $\lambda = {factor:g}$")
+axes[0, 0].set_ylabel("power")
+axes[1, 0].set_ylabel("false alarms")
+axes[1, 1].set_xlabel("curves in a batch")
+figure.legend(*ax.get_legend_handles_labels(), loc="outside right center")
+study.save("power", figure)
+
+# %% [markdown]
+# The grey lines mark 80% power and 5% false alarms. The largest sizes rest on only a few batches. At the target
+# size, with exact 95% intervals:
+
+
+# %%
+def as_share(row):
+    low, high = stats.binomtest(row.n_rejected, row.n_batches).proportion_ci()
+    return f"{row.n_rejected}/{row.n_batches} = {row.n_rejected / row.n_batches:.0%} ({low:.0%} to {high:.0%})"
+
+
+at_target = power[power.n_curves == size.target_batch].set_index(["model", "distortion"])
+is_sharper = at_target.test == "sharper"
+shown = at_target[is_sharper].apply(as_share, axis=1).to_frame("sharper test rejects")
+best = at_target[~is_sharper].groupby(["model", "distortion"]).share.max()
+shown["the most of the paper's six"] = best.map("{:.0%}".format)
+print(f"Batches of {size.target_batch:,} curves:")
+study.latex("power", shown.rename(index=LABELS).reset_index(), {"distortion": r"$\lambda$"})
+shown
+
+# %% [markdown]
+# Undistorted percolation is rejected far too often, so its apparent power is not to be trusted either.
+#
+# ## Lattice effect or real departure?
+#
+# A real amplitude is the same at every scale, because distorted curves are scale invariant. A lattice effect grows
+# towards small scales. `resolution_check` measures $c$ again at a quarter of the separation, and extrapolates the
+# growth away. Here it is given all the samples of each case.
+
+
+# %%
+def resolution(**_):
+    rows = []
+    for model in MODELS:
+        times, samples = main_samples(model)
+        for factor, u in samples.items():
+            check = loewner.resolution_check(u, times)
+            rows.append({"model": model, "distortion": factor, "finding": check.finding})
+            for name in ("coarse", "fine", "extrapolated"):
+                rows[-1][name], rows[-1][f"{name}_error"] = getattr(check, name)[:2]
+    return pd.DataFrame(rows)
+
+
+checks = study.table("resolution", resolution, **run).set_index(["model", "distortion"])
+checks.round(4)
+
+# %% [markdown]
+# The extrapolation is built to overcorrect rather than undercorrect, so that it does not call a lattice effect real.
+# The price is an error about twice as large, and a bias against small positive amplitudes.
+#
+# ## How long must percolation interfaces be?
+#
+# The false amplitude has to be small beside the noise of a batch. We measure it on shorter and longer interfaces.
+
+
+# %%
+def percolation_lengths(scales, most, batch, **_):
+    rows = []
+    for scale in sorted({1, *scales}):
+        n = most if scale <= 4 else most // 2
+        request = (size.n_samples, size.distortions) if scale == 1 else (n, [NEAR, 1.0])
+        times, samples, steps = draw("percolation", *request, size.seed, scale)
+        for factor in (NEAR, 1):
+            u = samples[factor]
+            test = loewner.sharper_test(u, times)
+            counts = rejections(u, times, min(batch, len(u))).iloc[-1]
+            case = {"scale": scale, "mean_steps": steps, "distortion": factor, "n_samples": len(u)}
+            rows.append(
+                case | {"amplitude": test.amplitude, "error": test.error} | dict(counts[1:])
+            )
+    return pd.DataFrame(rows)
+
+
+options = {
+    "scales": size.percolation_scales,
+    "most": size.percolation_samples,
+    "batch": size.target_batch,
+}
+lengths = study.table("percolation_lengths", percolation_lengths, **options, **run)
+lengths.round({"mean_steps": 0, "amplitude": 4, "error": 4}).set_index(
+    ["distortion", "scale"]
+).sort_index()
+
+# %%
+null = lengths[lengths.distortion == 1]
+noise = (null.error / 2 * np.sqrt(null.n_samples / size.target_batch)).iloc[-1]
+tolerable = 0.5 * noise  # a bias of half a standard deviation
+
+
+def decay(steps, log_needed, rate):
+    return tolerable * np.exp(rate * (log_needed - np.log(steps)))
+
+
+fit, covariance = curve_fit(decay, null.mean_steps, null.amplitude, [11, 0.6], null.error / 2, True)
+needed = np.exp(fit[0] + 2 * np.sqrt(covariance[0, 0]) * np.array([0, -1, 1]))
+alarms = stats.norm.sf(1.96 - 0.5) + stats.norm.cdf(-1.96 - 0.5)
+print(f"The false amplitude falls like steps^-{fit[1]:.2f}.")
+print(
+    f"For batches of {size.target_batch:,}, false alarms are down to {alarms:.0%} at an amplitude of {tolerable:.4f}."
+)
+print("By the fitted line that takes {:.1e} steps ({:.1e} to {:.1e}).".format(*needed), end=" ")
+print("This is an extrapolation." if needed[0] > null.mean_steps.max() else "")
+
+figure, ax = study.figure()
+for k, (factor, rows) in enumerate(lengths.groupby("distortion")):
+    style = line_style(k, linestyle="", capsize=2)
+    ax.errorbar(
+        rows.mean_steps, rows.amplitude, rows.error, label=rf"$\lambda = {factor:g}$", **style
+    )
+grid = np.geomspace(null.mean_steps.min(), 4 * null.mean_steps.max())
+ax.plot(grid, decay(grid, *fit), label="fitted power law", **line_style(1, marker=""))
+ax.axhspan(-tolerable, tolerable, color="0.88", linewidth=0, label="tolerable bias")
+ax.set(xscale="log", xlabel="mean steps unzipped", ylabel="amplitude $c$")
+ax.legend()
+study.save("percolation_length", figure)
+
+# %% [markdown]
+# ## The verdict, on cases where we know the answer
+#
+# `assess`, which [`your_curves`](your_curves.ipynb) calls, puts all of this together. Here it is given each model,
+# and true SLE, with and without a strong distortion. Its two geometric estimates of $\kappa$ are listed too, to show
+# how far they can be trusted.
+
+
+# %%
+def known_verdict(index, n_curves, steps, seed):
+    rng = np.random.default_rng([seed, index])
+    chain = loewner.PivotChain(10 * steps, rng)
+
+    def saw():
+        chain.advance(2000, skew=4)
+        return chain.curve(steps)
+
+    name, true_kappa, sampler = [
+        ("lerw", 2, lambda: loewner.lerw(round(steps**0.8), rng)[:steps]),
+        ("saw", 8 / 3, saw),
+        ("percolation", 6, lambda: loewner.percolation(steps, rng)),
+        ("sle", 4, lambda: loewner.sle(4, steps, rng, adaptive=False)),
+    ][index]
+    curves = [sampler() for _ in range(n_curves)]
+    for factor in (1.0, 0.6):
+        found = loewner.assess([loewner.distort(c, factor) for c in curves], progress=False)
+        ways = ("driving function", "left passage", "fractal dimension")
+        kappas = {way.replace(" ", "_"): found.kappas.get(way, [np.nan])[0] for way in ways}
+        truth = true_kappa if factor == 1 else np.nan
+        yield {
+            "model": name,
+            "distortion": factor,
+            "verdict": found.verdict,
+            "true_kappa": truth,
+            **kappas,
+        }
+
+
+options = {"n_curves": size.verdict_curves, "steps": size.verdict_steps, "seed": size.seed}
+verdicts = study.table(
+    "known_verdicts", functools.partial(study.chunks, known_verdict, 4), **options
+)
+verdicts.set_index(["model", "distortion"]).round(2)
+
+# %% [markdown]
+# The geometric estimates run low, the more so the rougher the curve: finite curves show too little of their fine
+# structure and of their far wandering. Notice also that distortion leaves the dimension alone while it moves the
+# other two, so a large disagreement between the three is itself a hint that curves are not SLE.

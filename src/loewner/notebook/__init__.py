@@ -1,0 +1,6 @@
+"""What the notebooks share: parameters, stored tables, and figures in one style."""
+
+from ._study import Study
+from ._style import LABELS, MODELS, line_style
+
+__all__ = ["LABELS", "MODELS", "Study", "line_style"]

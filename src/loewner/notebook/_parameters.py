@@ -1,0 +1,57 @@
+"""Notebook parameters as they were meant. Papermill passes 1e5, "1e5", "[1, 2]" and "false" alike."""
+
+import ast
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from .._checks import above, whole
+
+
+def literal(value: Any) -> Any:
+    """A string that spells a number, a list, a truth value or None, as that; else unchanged."""
+    if not isinstance(value, str):
+        return value
+    words = {"true": True, "false": False, "none": None, "null": None}
+    try:
+        return words.get(value.lower(), value) if value.isalpha() else ast.literal_eval(value)
+    except (ValueError, SyntaxError):
+        return value
+
+
+def like(name: str, value: Any, example: Any) -> Any:
+    """`value` as the type of `example`: a bool, str, dict, positive number, or list of them."""
+    value = literal(value)
+    if isinstance(example, bool):
+        if value not in (True, False):
+            raise ValueError(f"{name} must be true or false, not {value!r}")
+        return bool(value)
+    if isinstance(example, list):
+        items = value if isinstance(value, list | tuple) else [value]
+        if not items:
+            raise ValueError(f"{name} must not be empty")
+        return sorted({like(f"each of {name}", item, example[0]) for item in items})
+    if isinstance(example, str | dict):
+        if not isinstance(value, type(example)):
+            raise ValueError(f"{name} must be a {type(example).__name__}, not {value!r}")
+        return value
+    if isinstance(example, int):
+        return whole(name, value, 0 if name.endswith("seed") else 1)
+    return above(name, value)
+
+
+def assigned_names(cell: str) -> list[str]:
+    return re.findall(r"^(\w+) *=", cell, flags=re.MULTILINE)
+
+
+def refuse_unknown(given: list[str], known: list[str]) -> None:
+    if unknown := [name for name in given if name not in known]:
+        raise ValueError(f"unknown parameter {unknown[0]!r}: choose from {', '.join(known)}")
+
+
+def check_injected(namespace: Mapping[str, Any]) -> None:
+    """Refuse a misspelt parameter, of which papermill only warns. `In` lists the cells run so far."""
+    cells = namespace.get("In", [])
+    for declared, injected in zip(cells, cells[1:], strict=False):
+        if injected.startswith("# Parameters\n") and "profile" in assigned_names(declared):
+            refuse_unknown(assigned_names(injected), assigned_names(declared))
