@@ -9,20 +9,24 @@
 # %% [markdown]
 # # 1. A curve, written as a function of time
 #
-# Draw a simple curve $\gamma$ from the real axis into the upper half plane. For each $t$, one conformal map $g_t$ takes the half plane minus
-# $\gamma[0, t]$ back onto the whole half plane and leaves infinity alone: $g_t(z) = z + 2t/z + \dots$. That expansion is what we mean by
-# the time $t$; the coefficient $2t$ is the curve's *capacity*. The tip lands on the real axis, at a point $U_t$, and Loewner found that
+# Draw a simple curve $\gamma$ from the real axis into the upper half plane. For each $t$, one
+# conformal map $g_t$ takes the half plane minus $\gamma[0, t]$ back onto the whole half plane and
+# leaves infinity alone: $g_t(z) = z + 2t/z + \dots$. That expansion is what we mean by the time
+# $t$; the coefficient $2t$ is the curve's *capacity*. The tip lands on the real axis, at a point
+# $U_t$, and Loewner found that
 #
 # $$\frac{\partial g_t(z)}{\partial t} = \frac{2}{g_t(z) - U_t}, \qquad g_0(z) = z.$$
 #
-# So the one real function $U$, the *driving function*, encodes the whole curve. Schramm showed that a random curve which is conformally
-# invariant and Markov must have $U_t = \sqrt{\kappa}\,B_t$, a Brownian motion. Such curves are called SLE$_\kappa$.
+# So the one real function $U$, the *driving function*, encodes the whole curve. Schramm showed that
+# a random curve which is conformally invariant and Markov must have $U_t = \sqrt{\kappa}\,B_t$, a
+# Brownian motion. Such curves are called SLE$_\kappa$.
 #
-# That suggests an experiment: take curves from a simulation, compute their driving functions, and see whether they are Brownian. These
-# notebooks redo the paper that studied that experiment, Tom Kennedy's *Computing the Loewner driving process of random curves in the half
-# plane*.
+# That suggests an experiment: take curves from a simulation, compute their driving functions, and
+# see whether they are Brownian. These notebooks redo the paper that studied that experiment, Tom
+# Kennedy's *Computing the Loewner driving process of random curves in the half plane*.
 #
-# **Reads** nothing. **Writes** the tables `exact_cases`, `sle_gallery` and `round_trip`, and four figures.
+# **Reads** nothing. **Writes** the tables `exact_cases`, `sle_gallery` and `round_trip`, and four
+# figures.
 
 # %% tags=["parameters"]
 profile = "paper"  # or "quick", for a reduced run
@@ -60,8 +64,9 @@ size = study.size
 # %% [markdown]
 # ## A case to check by hand
 #
-# A curve is an array of complex numbers. The map $g(z) = \sqrt{z^2 + y^2} = z + y^2/2z + \dots$ removes a vertical segment of height $y$, so
-# that segment has $t = y^2/4$, and by symmetry $U$ stays where it started. (The first call ever takes some seconds, while numba compiles.)
+# A curve is an array of complex numbers. The map $g(z) = \sqrt{z^2 + y^2} = z + y^2/2z + \dots$
+# removes a vertical segment of height $y$, so that segment has $t = y^2/4$, and by symmetry $U$
+# stays where it started. (The first call ever takes some seconds, while numba compiles.)
 
 # %%
 driving = loewner.unzip([5, 5 + 1j, 5 + 2j, 5 + 3j])
@@ -70,9 +75,10 @@ print("t =", driving.t, " u =", driving.u)
 # %% [markdown]
 # ## The zipper
 #
-# Any other curve can be removed the same way, one point at a time. If the next point is at $a + ib$, then $h(z) = \sqrt{(z - a)^2 + b^2}$
-# flattens the vertical slit under it and takes it to 0. That adds $b^2/4$ to $t$ and $a$ to $U$, and it moves all the later points. The whole
-# algorithm is this:
+# Any other curve can be removed the same way, one point at a time. If the next point is at
+# $a + ib$, then $h(z) = \sqrt{(z - a)^2 + b^2}$ flattens the vertical slit under it and takes it to
+# 0. That adds $b^2/4$ to $t$ and $a$ to $U$, and it moves all the later points. The whole algorithm
+# is this:
 
 
 # %%
@@ -95,18 +101,20 @@ t, u = plain_zipper(curve)
 print(f"largest difference from loewner.unzip: {abs(u - loewner.unzip(curve).u).max():.0e}")
 
 # %% [markdown]
-# Here is that curve being unzipped, with a square grid carried along. Each panel shows the image under $g_t$: what is left of the curve starts
-# at $U_t$, and the part removed has become the thick stretch of the axis.
+# Here is that curve being unzipped, with a square grid carried along. Each panel shows the image
+# under $g_t$: what is left of the curve starts at $U_t$, and the part removed has become the thick
+# stretch of the axis.
 
 # %%
-figure, axes = study.figure(1, 4, columns=2, aspect=0.27)
-lines = np.linspace(-3, 3, 25)[:, np.newaxis] + 0.01 + 1j * np.geomspace(1e-3, 3, 900)
-rows = np.linspace(-3, 3, 900) + 1j * np.linspace(0.25, 3, 12)[:, np.newaxis]
+figure, axes = study.figure(1, 4, columns=2, aspect=0.25)
+lines = np.linspace(-4, 4, 33)[:, np.newaxis] + 0.01 + 1j * np.geomspace(1e-3, 4, 900)
+rows = np.linspace(-4, 4, 900) + 1j * np.linspace(0.25, 4, 16)[:, np.newaxis]
 tips = np.diff(u) + 2j * np.sqrt(np.diff(t))
 for ax, done in zip(axes, (0, 110, 210), strict=False):
-    grid, rest, feet = np.vstack([lines, rows]), curve[done + 1 :], np.array([-1e-6, 1e-6]) + 1e-9j
+    grid, rest, left, right = np.vstack([lines, rows]), curve[done + 1 :], 0, 0
     for tip in tips[:done]:
-        grid, rest, feet = (remove_slit(points, tip) for points in (grid, rest, feet))
+        grid, rest = remove_slit(grid, tip), remove_slit(rest, tip)
+        left, right = -abs(min(left, tip.real) - tip), abs(max(right, tip.real) - tip)
     grid[:, 1:][abs(np.diff(grid)) > 0.15] = np.nan  # where a line crossed the removed part
     ax.plot(grid.real.T + u[done], grid.imag.T, color="0.75", linewidth=0.3)
     ax.plot(
@@ -115,13 +123,13 @@ for ax, done in zip(axes, (0, 110, 210), strict=False):
         **line_style(0, marker="", linewidth=1.3),
     )
     ax.plot(
-        feet.real + u[done],
+        u[done] + np.array([left, right]),
         [0, 0],
         **line_style(1, marker="", linestyle="-", linewidth=3),
         clip_on=False,
     )
     ax.plot(u[done], 0, "ko", clip_on=False, zorder=5)
-    ax.set(xlim=(-1.7, 1.7), ylim=(0, 2.6), aspect="equal", title=f"$t = {t[done]:.2f}$", yticks=[])
+    ax.set(xlim=(-2.3, 2), ylim=(0, 3), aspect="equal", title=f"$t = {t[done]:.2f}$", yticks=[])
     ax.spines["left"].set_visible(False)
 axes[3].plot(t, u, color="black", marker="o", markevery=[0, 110, 210])
 axes[3].set(xlabel="$t$", title="$U_t$")
@@ -130,11 +138,13 @@ study.save("unzipping", figure)
 # %% [markdown]
 # ## Two exact cases
 #
-# A straight ray at angle $\alpha\pi$ has $U_t = 2(1 - 2\alpha)\sqrt{t / \alpha(1 - \alpha)}$. The curve driven by $U_t = t$ was found by Kager,
-# Nienhuis and Kadanoff: $\gamma = 2 - 2\varphi\cot\varphi + 2i\varphi$, at time $t = 2 - 2\varphi\cot\varphi + 2\ln(\varphi/\sin\varphi)$.
+# A straight ray at angle $\alpha\pi$ has $U_t = 2(1 - 2\alpha)\sqrt{t / \alpha(1 - \alpha)}$. The
+# curve driven by $U_t = t$ was found by Kager, Nienhuis and Kadanoff:
+# $\gamma = 2 - 2\varphi\cot\varphi + 2i\varphi$, at time
+# $t = 2 - 2\varphi\cot\varphi + 2\ln(\varphi/\sin\varphi)$.
 #
-# How fast does the zipper approach them, as the points get closer? We try both of the paper's slits: the vertical one above, and a *tilted* one
-# that runs straight from 0 to the next point.
+# How fast does the zipper approach them, as the points get closer? We try both of the paper's
+# slits: the vertical one above, and a *tilted* one that runs straight from 0 to the next point.
 
 
 # %%
@@ -179,13 +189,14 @@ axes[0].legend()
 study.save("exact_cases", figure)
 
 # %% [markdown]
-# Both slits converge, and on these smooth curves the tilted one is the more accurate. On rough curves the choice
-# [matters much less](04_slit_comparison.ipynb).
+# Both slits converge, and on these smooth curves the tilted one is the more accurate. On rough
+# curves the choice [matters much less](04_slit_comparison.ipynb).
 #
 # ## The other way: from $U$ to the curve
 #
-# `trace` runs the zipper backwards. Give it a Brownian motion and it draws SLE. The larger $\kappa$ is, the wilder the curve, and above 4 it
-# touches itself. `sle` refines the Brownian motion wherever the points are far apart, or the picture for $\kappa = 6$ would be full of gaps.
+# `trace` runs the zipper backwards. Give it a Brownian motion and it draws SLE. The larger $\kappa$
+# is, the wilder the curve, and above 4 it touches itself. `sle` refines the Brownian motion
+# wherever the points are far apart, or the picture for $\kappa = 6$ would be full of gaps.
 
 
 # %%
@@ -197,12 +208,14 @@ def gallery(kappas, steps, seed):
 
 run = {"kappas": size.gallery_kappas, "steps": size.gallery_steps, "seed": size.seed}
 curves = study.table("sle_gallery", gallery, **run).groupby("kappa")
-figure, axes = study.figure(1, len(curves), columns=2, aspect=0.3, squeeze=False)
-for ax, (kappa, points) in zip(axes.flat, curves, strict=True):
+n_rows = (len(curves) + 1) // 2
+figure, axes = study.figure(n_rows, 2, columns=2, aspect=0.3 * n_rows, sharex=True, sharey=True)
+for ax in axes.flat:
+    ax.axis("off")
+for ax, (kappa, points) in zip(axes.flat, curves, strict=False):
     ax.plot(points.x, points.y, color="black", linewidth=0.25)
     ax.axhline(0, color="grey", linewidth=0.6)
-    ax.set(title=rf"$\kappa = {kappa:.3g}$", aspect="equal", anchor="S", ylim=(-0.02, 2.05))
-    ax.axis("off")
+    ax.set(title=rf"$\kappa = {kappa:.3g}$", aspect="equal")
 study.save("sle_gallery", figure)
 
 # %% [markdown]
@@ -227,13 +240,12 @@ trips = study.table("round_trip", round_trip, steps=size.round_trip_steps, seed=
 trips.set_index("kappa").map("{:.0e}".format)
 
 # %% [markdown]
-# It does. The digits lost at larger $\kappa$ go where the curve nearly touches itself: there, a rounding error in a point is a much larger error
-# in $U$.
+# It does, to the accuracy of the series that make both directions fast.
 #
 # ## A lattice curve and its driving function
 #
-# Last, the subject of the next notebook: a loop-erased random walk, shaded by Loewner time, and the function that drives it. Is that a Brownian
-# motion?
+# Last, the subject of the next notebook: a loop-erased random walk, shaded by Loewner time, and the
+# function that drives it. Is that a Brownian motion?
 
 # %%
 walk = loewner.lerw(1000, size.seed)
@@ -250,5 +262,7 @@ axes[1].set(title="its driving function", xlabel="$t$", ylabel="$U_t$")
 study.save("curve_and_driving_function", figure)
 
 # %% [markdown]
-# [Notebook 2](02_distorted_models.ipynb) tests that, [3](03_faster_zipper.ipynb) makes the zipper fast, [4](04_slit_comparison.ipynb) measures its
-# errors, and [5](05_conclusions.ipynb) compares everything with the paper. If you have curves of your own, go to [`your_curves`](your_curves.ipynb).
+# [Notebook 2](02_distorted_models.ipynb) tests that, [3](03_faster_zipper.ipynb) makes the zipper
+# fast, [4](04_slit_comparison.ipynb) measures its errors, and [5](05_conclusions.ipynb) compares
+# everything with the paper. If you have curves of your own, go to
+# [`your_curves`](your_curves.ipynb).

@@ -9,8 +9,8 @@
 # %% [markdown]
 # # 2. Can the driving function tell SLE from a near miss?
 #
-# Three lattice curves are proved or believed to converge to SLE: the loop-erased random walk
-# (LERW, $\kappa = 2$), the self-avoiding walk (SAW, $\kappa = 8/3$) and the percolation interface
+# Three lattice curves are proved or believed to converge to SLE: the loop-erased random walk (LERW,
+# $\kappa = 2$), the self-avoiding walk (SAW, $\kappa = 8/3$) and the percolation interface
 # ($\kappa = 6$). Scale their heights by a factor $\lambda \ne 1$ and conformal invariance is gone,
 # though for $\lambda$ near 1 no eye would notice. Section 2 of the paper asks which statistical
 # tests of $U_t$ do.
@@ -64,8 +64,8 @@ size = study.size
 # %% [markdown]
 # ## The three models
 #
-# Each starts at the origin and heads for infinity in the upper half plane.
-# [The appendix](appendix_simulations.ipynb) explains how they are sampled.
+# Each starts at the origin and heads for infinity in the upper half plane. [The
+# appendix](appendix_simulations.ipynb) explains how they are sampled.
 
 
 # %%
@@ -94,8 +94,9 @@ study.save("lattice_models", figure)
 # ## From curves to samples of $U$
 #
 # Each curve is distorted, unzipped up to a time $T$, and read off at equally spaced times. The
-# paper's $T$ belongs to a curve shrunk by $N^\nu$, so in lattice units it is $T N^{2\nu}$. One curve
-# serves for every $\lambda$: that saves sampling, but **rows for different $\lambda$ are correlated**.
+# paper's $T$ belongs to a curve shrunk by $N^\nu$, so in lattice units it is $T N^{2\nu}$. One
+# curve serves for every $\lambda$: that saves sampling, but **rows for different $\lambda$ are
+# correlated**.
 #
 # Nothing is sampled until a table needs it, and the samples are cached chunk by chunk.
 
@@ -184,14 +185,15 @@ shown["its error if independent"] = both.error_if_independent.round(4)
 shown.set_index(["model", "λ"])
 
 # %% [markdown]
-# All errors are two standard deviations. Flattening a curve raises $\kappa$ and stretching it lowers
-# it. With the paper's number of samples, the paper's error bars have the size of the last column,
-# which understates the true error of that fit. [The conclusions](05_conclusions.ipynb) take this up.
+# All errors are two standard deviations. Flattening a curve raises $\kappa$ and stretching it
+# lowers it. With the paper's number of samples, the paper's error bars have the size of the last
+# column, which understates the true error of that fit. [The conclusions](05_conclusions.ipynb) take
+# this up.
 #
 # ## At a fixed time, $U$ looks normal regardless
 #
-# The points are histograms of $U_T/\sqrt{T}$ for distorted curves, and the lines are normal densities
-# with the fitted $\kappa$.
+# The points are histograms of $U_T/\sqrt{T}$ for distorted curves, and the lines are normal
+# densities with the fitted $\kappa$.
 
 
 # %%
@@ -226,8 +228,8 @@ study.save("density", figure)
 # | $\chi^2_a$, $\chi^2_b$ | `chi2_a`, `chi2_b` | all sign patterns of ten, or five, increments are equally likely |
 # | $\chi^2_c$ | `chi2_c` | the quartiles of the two halves are independent and uniform |
 #
-# Each is run on the first $N$ samples, for growing $N$. A $\chi^2$ test that expects fewer than five
-# samples in a cell is marked with an asterisk.
+# Each is run on the first $N$ samples, for growing $N$. A $\chi^2$ test that expects fewer than
+# five samples in a cell is marked with an asterisk.
 
 
 # %%
@@ -289,7 +291,8 @@ bar.solids.set_rasterized(False)
 study.save("p_value_heat_map", figure)
 
 # %% [markdown]
-# P-values are random, so ours cannot match the paper's digit by digit. What should match is the pattern.
+# P-values are random, so ours cannot match the paper's digit by digit. What should match is the
+# pattern.
 
 # %%
 p_value_table("lerw")
@@ -301,7 +304,8 @@ p_value_table("saw")
 p_value_table("percolation")
 
 # %% [markdown]
-# To sum them up: with all the samples, how many of the three models does each test reject at the 1% level?
+# To sum them up: with all the samples, how many of the three models does each test reject at the 1%
+# level?
 
 # %%
 final = p_values[p_values.n_samples == size.n_samples]

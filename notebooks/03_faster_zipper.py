@@ -10,15 +10,16 @@
 # # 3. A faster zipper
 #
 # The zipper puts each point through the slit maps of all the points before it, so $N$ points cost
-# $N^2/2$ maps. But seen from far away, a run of slits is one gentle map with a short series. There are
-# three methods here:
+# $N^2/2$ maps. But seen from far away, a run of slits is one gentle map with a short series. There
+# are three methods here:
 #
 # - `direct` uses no series.
 # - `blocks` is the method of the paper's section 3. It makes one series for each block of $b$ slits.
 # - `tree` makes one for each block of 16, each pair of blocks, each pair of pairs, and so on. A point
 #   takes the largest group it is far enough from, so it meets only a few groups of each size.
 #
-# All three call the same vectorised slit maps, so the race is fair. **Run this on an idle machine.**
+# All three call the same vectorised slit maps, so the race is fair. **Run this on an idle
+# machine.**
 #
 # **Reads** the paper's numbers in `data/paper`. **Writes** the tables `block_sweep`, `timing`,
 # `timing_exponents`, `tree_benchmarks` and `resources`, and the paper's figure 2 and table 5.
@@ -72,8 +73,8 @@ if len(size.lengths) < 2:
 # %% [markdown]
 # ## The race
 #
-# As in the paper, one long SAW is cut at various lengths. Each method first runs on a few points, which
-# keeps compilation out of the timings.
+# As in the paper, one long SAW is cut at various lengths. Each method first runs on a few points,
+# which keeps compilation out of the timings.
 
 
 # %%
@@ -129,8 +130,8 @@ study.latex("timing", shown.iloc[:, :6].reset_index(), {"N": "$N$", "best b": "b
 shown
 
 # %% [markdown]
-# The exponents are fitted from $N = 10^4$ up, where the fixed cost of a call no longer shows, or over all
-# lengths in a run that is too short for that.
+# The exponents are fitted from $N = 10^4$ up, where the fixed cost of a call no longer shows, or
+# over all lengths in a run that is too short for that.
 
 # %%
 fitted = seconds.loc[10_000:] if len(seconds.loc[10_000:]) > 1 else seconds
@@ -152,8 +153,8 @@ study.save("timing", figure)
 # %% [markdown]
 # ## Is the best block length $\sqrt{N}/4$?
 #
-# Short blocks mean many series, and long ones mean many points too near to use them. If the paper's rule
-# holds, the curves below have their minima at the dotted line.
+# Short blocks mean many series, and long ones mean many points too near to use them. If the paper's
+# rule holds, the curves below have their minima at the dotted line.
 
 # %%
 blocks = sweep[sweep.method == "blocks"].copy()
@@ -181,9 +182,9 @@ print(f"Following the rule costs at most {max(at_rule):.2f} times the best time.
 # %% [markdown]
 # ## The tree on every model
 #
-# Speed is no use without accuracy. The errors below are the largest along the whole curve, against the direct
-# method, relative to $T$ and to $\max |U|$. Tilted slits are checked on every twentieth point, where steps are
-# long and uneven and the root finder has the hardest time.
+# Speed is no use without accuracy. The errors below are the largest along the whole curve, against
+# the direct method, relative to $T$ and to $\max |U|$. Tilted slits are checked on every twentieth
+# point, where steps are long and uneven and the root finder has the hardest time.
 
 
 # %%
@@ -223,12 +224,12 @@ benchmarks = study.table(
 benchmarks.set_index("model").map(lambda value: f"{value:,.0f}" if value > 100 else f"{value:.3g}")
 
 # %% [markdown]
-# Percolation is the slowest on the tree, because its interface keeps folding back beside itself and more of
-# its points are near any given group of slits.
+# Percolation is the slowest on the tree, because its interface keeps folding back beside itself and
+# more of its points are near any given group of slits.
 #
-# The fast multipole method would also let a distant cluster of *points* travel as a few proxies. The tree does
-# not: much of its time goes on points near the tip, which proxies cannot help, and the gain is too small to pay
-# for the code.
+# The fast multipole method would also let a distant cluster of *points* travel as a few proxies.
+# The tree does not: much of its time goes on points near the tip, which proxies cannot help, and
+# the gain is too small to pay for the code.
 #
 # ## Memory, a second core, and starting up
 

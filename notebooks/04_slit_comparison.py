@@ -13,8 +13,9 @@
 # each, and whether to let a series stand in for distant slits. Section 4 of the paper measures what
 # each choice costs in accuracy.
 #
-# **Reads** the paper's numbers in `data/paper`. **Writes** the tables `walk_differences`, `slit_errors`,
-# `convergence_rates` and `series_errors`, and the paper's figures 3 and 4 and table 6.
+# **Reads** the paper's numbers in `data/paper`. **Writes** the tables `walk_differences`,
+# `slit_errors`, `convergence_rates` and `series_errors`, and the paper's figures 3 and 4 and table
+# 6.
 
 # %% tags=["parameters"]
 profile = "paper"  # or "quick", for a reduced run
@@ -58,8 +59,9 @@ if size.n_walks < 2 or min(size.thinnings) < 2 or max(size.thinnings) < size.lea
 # ## What to compare
 #
 # Driving functions are rough, so a tiny error in $t$ makes a large difference between their graphs.
-# The paper therefore compares only where they end: the time $T$ and the value $U_T$. Errors in $T$ are
-# relative to $T$, and errors in $U_T$ to the largest $|U_t|$. Here is one short walk, unzipped four ways.
+# The paper therefore compares only where they end: the time $T$ and the value $U_T$. Errors in $T$
+# are relative to $T$, and errors in $U_T$ to the largest $|U_t|$. Here is one short walk, unzipped
+# four ways.
 
 # %%
 walk = loewner.saw(1000, size.seed)
@@ -71,9 +73,9 @@ for k in (1, 10):
         )
 
 # %% [markdown]
-# Now the same for long walks, each from its own pivot chain. The slits are compared on the tree zipper.
-# For the series, the paper's block method with its settings ($b = 100$, $n = 12$, $L = 4$) is set against
-# the direct method.
+# Now the same for long walks, each from its own pivot chain. The slits are compared on the tree
+# zipper. For the series, the paper's block method with its settings ($b = 100$, $n = 12$, $L = 4$)
+# is set against the direct method.
 
 
 # %%
@@ -126,9 +128,9 @@ study.write("slit_errors", slit_errors, **vars(size))
 # %% [markdown]
 # ## The number of points matters more than the slit
 #
-# The upper series in each figure is the error from using only $N$ points, taking the result from all of
-# them as exact. The lower one is the difference between tilted and vertical slits on the same $N$ points.
-# Bars are two standard errors of the mean over walks.
+# The upper series in each figure is the error from using only $N$ points, taking the result from
+# all of them as exact. The lower one is the difference between tilted and vertical slits on the
+# same $N$ points. Bars are two standard errors of the mean over walks.
 
 
 # %%
@@ -203,5 +205,5 @@ for larger, smaller in [("fewer points", "tilted slits"), ("tilted slits", "bloc
     print(f"{larger} / {smaller}: from {ratio.min():,.1f} to {ratio.max():,.1f}")
 
 # %% [markdown]
-# So the order is the paper's: first the number of points, then the slit, and far behind them the series.
-# Effort is best spent on more points, with the cheaper vertical slit.
+# So the order is the paper's: first the number of points, then the slit, and far behind them the
+# series. Effort is best spent on more points, with the cheaper vertical slit.

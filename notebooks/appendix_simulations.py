@@ -9,13 +9,14 @@
 # %% [markdown]
 # # Appendix: the three samplers
 #
-# In the paper, drawing curves took no time beside unzipping them. With a fast zipper it is the other way round, so the
-# samplers had to get faster too. This notebook says how each works, gives the evidence that it is right, and measures
-# what it costs. The test suite adds exact checks on short walks. **Run this on an idle machine.**
+# In the paper, drawing curves took no time beside unzipping them. With a fast zipper it is the
+# other way round, so the samplers had to get faster too. This notebook says how each works, gives
+# the evidence that it is right, and measures what it costs. The test suite adds exact checks on
+# short walks. **Run this on an idle machine.**
 #
-# **Reads** `sample_checks` from `02_distorted_models`, and the paper's numbers in `data/paper`. **Writes** the tables
-# `exit_steps`, `exponents`, `lerw_recipes`, `saw_equilibration`, `saw_autocorrelation` and `sampler_costs`, and three
-# figures.
+# **Reads** `sample_checks` from `02_distorted_models`, and the paper's numbers in `data/paper`.
+# **Writes** the tables `exit_steps`, `exponents`, `lerw_recipes`, `saw_equilibration`,
+# `saw_autocorrelation` and `sampler_costs`, and three figures.
 
 # %% tags=["parameters"]
 profile = "paper"  # or "quick", for a reduced run
@@ -67,23 +68,28 @@ papers = study.papers("models").set_index("model")
 # %% [markdown]
 # ## How they work
 #
-# **LERW.** The walk to be erased is a random walk conditioned to stay in the half plane. Erasing its loops is the same as
-# following, from the start, the direction in which it *last* left each site, so the sampler only notes one byte a site.
-# By Pitman's theorem the conditioned walk is a simple random walk above a floor that rises whenever it is hit, and rows
-# below the floor are final. Detours above the height of interest are replaced by one exact draw of where they come back.
-# The result is the infinite LERW up to that height, with no truncation error.
+# **LERW.** The walk to be erased is a random walk conditioned to stay in the half plane. Erasing
+# its loops is the same as following, from the start, the direction in which it *last* left each
+# site, so the sampler only notes one byte a site. By Pitman's theorem the conditioned walk is a
+# simple random walk above a floor that rises whenever it is hit, and rows below the floor are
+# final. Detours above the height of interest are replaced by one exact draw of where they come
+# back. The result is the infinite LERW up to that height, with no truncation error.
 #
-# **SAW.** The pivot algorithm turns or reflects the part of the walk beyond a random site, and keeps the result if it avoids
-# itself and the axis. Following Clisby (arXiv:1005.1444), the walk is stored as a tree of bounding boxes, so an attempt costs
-# about $\log N$. A chain starts from a *dimerised* walk, put together from ever longer pieces. Since only the start of the walk
-# is unzipped, pivot sites are drawn as $N V^6$ with $V$ uniform. Any fixed choice of sites keeps detailed balance.
+# **SAW.** The pivot algorithm turns or reflects the part of the walk beyond a random site, and
+# keeps the result if it avoids itself and the axis. Following Clisby (arXiv:1005.1444), the walk is
+# stored as a tree of bounding boxes, so an attempt costs about $\log N$. A chain starts from a
+# *dimerised* walk, put together from ever longer pieces. Since only the start of the walk is
+# unzipped, pivot sites are drawn as $N V^6$ with $V$ uniform. Any fixed choice of sites keeps
+# detailed balance.
 #
-# **Percolation.** At each step the interface meets one hexagon, and turns left or right by its colour. The colour is a hash of
-# the seed and the position, so nothing is stored and a curve that proves too short is simply continued.
+# **Percolation.** At each step the interface meets one hexagon, and turns left or right by its
+# colour. The colour is a hash of the seed and the position, so nothing is stored and a curve that
+# proves too short is simply continued.
 #
 # ## Size exponents
 #
-# A curve with exponent $\nu$ takes about $R^{1/\nu}$ steps to get a distance $R$ from its start. Theory gives $4/5$, $3/4$ and $4/7$.
+# A curve with exponent $\nu$ takes about $R^{1/\nu}$ steps to get a distance $R$ from its start.
+# Theory gives $4/5$, $3/4$ and $4/7$.
 
 
 # %%
@@ -150,12 +156,13 @@ study.write("exponents", exponents, **run)
 exponents.set_index("model")
 
 # %% [markdown]
-# With the right exponent, the curves in the figure level off. Errors here and below are two standard deviations, and leave out
-# the small corrections to scaling that the figure shows.
+# With the right exponent, the curves in the figure level off. Errors here and below are two
+# standard deviations, and leave out the small corrections to scaling that the figure shows.
 #
 # ## How many steps are unzipped?
 #
-# The paper reports the mean number of steps that each model takes to reach its $T$. Ours are in the table of the main experiment.
+# The paper reports the mean number of steps that each model takes to reach its $T$. Ours are in the
+# table of the main experiment.
 
 # %%
 checks = study.read("sample_checks")
@@ -168,8 +175,8 @@ print(
 plain.round(2)
 
 # %% [markdown]
-# At the paper's $T$ these do not agree. Could our LERW be to blame? Here is the paper's own recipe, written independently: erase loops as they
-# form, and stop when $N$ steps remain.
+# At the paper's $T$ these do not agree. Could our LERW be to blame? Here is the paper's own recipe,
+# written independently: erase loops as they form, and stop when $N$ steps remain.
 
 
 # %%
@@ -234,12 +241,14 @@ print(f"Our sampler is {speed:.0f} times as fast as the paper's recipe.")
 recipes.round({"mean_steps": 0, "steps_error": 0, "seconds": 4})
 
 # %% [markdown]
-# The two recipes agree with each other, so the difference lies elsewhere. [The conclusions](05_conclusions.ipynb) return to it.
+# The two recipes agree with each other, so the difference lies elsewhere. [The
+# conclusions](05_conclusions.ipynb) return to it.
 #
 # ## Is the SAW in equilibrium?
 #
-# We follow a global quantity, the end-to-end distance, and a local one, the share of steps that turn. Local structure is the slow one, as
-# every site has to be pivoted. A rod is far from equilibrium in both; the dimerised start should be there from the outset.
+# We follow a global quantity, the end-to-end distance, and a local one, the share of steps that
+# turn. Local structure is the slow one, as every site has to be pivoted. A rod is far from
+# equilibrium in both; the dimerised start should be there from the outset.
 
 
 # %%
@@ -294,13 +303,14 @@ history.set_index(["start", "sweeps"]).loc[
 ].round(4)
 
 # %% [markdown]
-# `saw` and `sample_driving` allow two attempts per site after a dimerised start. The last row, the long-run average from a rod, is what
-# that should be compared with.
+# `saw` and `sample_driving` allow two attempts per site after a dimerised start. The last row, the
+# long-run average from a rod, is what that should be compared with.
 #
 # ## Are successive SAW samples independent?
 #
-# The paper makes $10^5$ attempts between samples, at uniformly chosen sites. The figure shows how fast $U_T^2$, which is slower than $U_T$
-# itself, forgets its past with uniform sites and with ours. To save time it unzips only every sixteenth point.
+# The paper makes $10^5$ attempts between samples, at uniformly chosen sites. The figure shows how
+# fast $U_T^2$, which is slower than $U_T$ itself, forgets its past with uniform sites and with
+# ours. To save time it unzips only every sixteenth point.
 
 
 # %%
@@ -341,8 +351,9 @@ ax.legend(title="pivot sites")
 study.save("saw_autocorrelation", figure)
 
 # %% [markdown]
-# The decisive check is on the samples of the main experiment. The table has the largest lag-one correlation, over all distortions, of $U_T$, of
-# $U_T^2$, of the sign of any increment and of the product of neighbouring signs. The other two models are exactly independent, and show the noise.
+# The decisive check is on the samples of the main experiment. The table has the largest lag-one
+# correlation, over all distortions, of $U_T$, of $U_T^2$, of the sign of any increment and of the
+# product of neighbouring signs. The other two models are exactly independent, and show the noise.
 
 # %%
 attempts, n = checks.attrs["parameters"]["saw_attempts"], checks.n_samples.iloc[0]
@@ -354,7 +365,8 @@ checks.set_index("model").filter(like="lag_one").abs().groupby("model").max().ro
 # %% [markdown]
 # ## What they cost
 #
-# Times depend on the machine, so each is also given in units of what the tree zipper spends on one point of a SAW, in the same run.
+# Times depend on the machine, so each is also given in units of what the tree zipper spends on one
+# point of a SAW, in the same run.
 
 
 # %%

@@ -12,11 +12,12 @@
 # The paper's best tests need about a hundred thousand curves to see a 5% distortion. People with
 # interfaces of their own usually have a few thousand. Can that be enough?
 #
-# It can, if we know what to look for. This notebook finds the signature that distortion leaves in $U$,
-# builds a test on it, shows how such a test can be fooled, and measures its power.
+# It can, if we know what to look for. This notebook finds the signature that distortion leaves in
+# $U$, builds a test on it, shows how such a test can be fooled, and measures its power.
 #
-# **Reads** the cached samples of `02_distorted_models`, or draws them. **Writes** the tables `memory_tuning`,
-# `memory`, `power`, `resolution`, `percolation_lengths` and `known_verdicts`, and three figures.
+# **Reads** the cached samples of `02_distorted_models`, or draws them. **Writes** the tables
+# `memory_tuning`, `memory`, `power`, `resolution`, `percolation_lengths` and `known_verdicts`, and
+# three figures.
 
 # %% tags=["parameters"]
 profile = "paper"  # or "quick", for a reduced run
@@ -49,8 +50,8 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import curve_fit
 from scipy import stats
+from scipy.optimize import curve_fit
 
 import loewner
 from loewner.notebook import LABELS, MODELS, Study, line_style
@@ -69,7 +70,7 @@ study = Study(
     saw_attempts=(2000, 4000),
     chunk_size=(500, 1000),
     percolation_scales=([0.25, 4.0], [0.0625, 0.25, 4.0, 16.0]),
-    percolation_samples=(1000, 12_000),
+    percolation_samples=(1000, 6000),
     verdict_curves=(300, 2000),
     verdict_steps=(1500, 4000),
 )
@@ -103,8 +104,8 @@ def main_samples(model):
 # %% [markdown]
 # ## Distortion gives the increments a long memory
 #
-# Cut $[0, T]$ into 80 equal parts, with increments $X_i$ of $U$. For SLE they are independent. The figure
-# shows their correlation at lag $k$, multiplied by $k$, with two standard errors.
+# Cut $[0, T]$ into 80 equal parts, with increments $X_i$ of $U$. For SLE they are independent. The
+# figure shows their correlation at lag $k$, multiplied by $k$, with two standard errors.
 
 
 # %%
@@ -137,20 +138,20 @@ figure.legend(*ax.get_legend_handles_labels(), title=r"$\lambda$", loc="outside 
 study.save("increment_memory", figure)
 
 # %% [markdown]
-# Past the first lag or two the curves level off: the correlation is about $c/k$, with an amplitude $c$ whose
-# sign follows $1 - \lambda$. It is tiny, but it is there in every pair of increments. The paper's $\chi^2_a$
-# spreads that signal over a thousand cells. The score
+# Past the first lag or two the curves level off: the correlation is about $c/k$, with an amplitude
+# $c$ whose sign follows $1 - \lambda$. It is tiny, but it is there in every pair of increments. The
+# paper's $\chi^2_a$ spreads that signal over a thousand cells. The score
 #
 # $$S = \sum_{i - j \ge g} \frac{X_i X_j}{i - j}$$
 #
-# gathers it into one number for each curve. `sharper_test` asks whether the mean of $S$ is zero, by Student's
-# test across curves, so it needs no $\kappa$.
+# gathers it into one number for each curve. `sharper_test` asks whether the mean of $S$ is zero, by
+# Student's test across curves, so it needs no $\kappa$.
 #
 # ## The trap
 #
-# Look again at $k = 1$: the *undistorted* curves are correlated there too. A lattice curve is smooth below one
-# step, so neighbouring increments lean the same way. A naive test of the lag-one correlation rejects true SLE
-# with great confidence:
+# Look again at $k = 1$: the *undistorted* curves are correlated there too. A lattice curve is
+# smooth below one step, so neighbouring increments lean the same way. A naive test of the lag-one
+# correlation rejects true SLE with great confidence:
 
 # %%
 naive = correlations[(correlations.distortion == 1) & (correlations.lag == 1)]
@@ -161,10 +162,10 @@ for row in naive.itertuples():
     )
 
 # %% [markdown]
-# So the score must leave a gap $g$. Too small a gap lets the lattice in, and too large a one throws the signal
-# away. We choose it on samples with their own seed, used for nothing else. The table gives the $z$-score to be
-# expected from a batch of the target size, with 320 increments. We want it near 0 at $\lambda = 1$, and above 2.8,
-# which is 80% power, for the near miss.
+# So the score must leave a gap $g$. Too small a gap lets the lattice in, and too large a one throws
+# the signal away. We choose it on samples with their own seed, used for nothing else. The table
+# gives the $z$-score to be expected from a batch of the target size, with 320 increments. We want
+# it near 0 at $\lambda = 1$, and above 2.8, which is 80% power, for the near miss.
 
 
 # %%
@@ -187,13 +188,13 @@ tuned = tuned.pivot(index="separation", columns=["model", "distortion"], values=
 tuned.rename(lambda share: f"T/{1 / share:.0f}" if share else "0").round(1)
 
 # %% [markdown]
-# At full size, a separation of $T/80$ is the one that suits both LERW and SAW, and it is the library's default.
-# None suits percolation, to which we come back below.
+# At full size, a separation of $T/80$ is the one that suits both LERW and SAW, and it is the
+# library's default. None suits percolation, to which we come back below.
 #
 # ## Power, on fresh seeds
 #
-# The main samples are cut into disjoint batches, and each test is run on each batch at the 5% level. The paper's
-# $\chi^2_a$ is run even where its cells are sparse.
+# The main samples are cut into disjoint batches, and each test is run on each batch at the 5%
+# level. The paper's $\chi^2_a$ is run even where its cells are sparse.
 
 
 # %%
@@ -237,8 +238,8 @@ figure.legend(*ax.get_legend_handles_labels(), loc="outside right center")
 study.save("power", figure)
 
 # %% [markdown]
-# The grey lines mark 80% power and 5% false alarms. The largest sizes rest on only a few batches. At the target
-# size, with exact 95% intervals:
+# The grey lines mark 80% power and 5% false alarms. The largest sizes rest on only a few batches.
+# At the target size, with exact 95% intervals:
 
 
 # %%
@@ -257,13 +258,14 @@ study.latex("power", shown.rename(index=LABELS).reset_index(), {"distortion": r"
 shown
 
 # %% [markdown]
-# Undistorted percolation is rejected far too often, so its apparent power is not to be trusted either.
+# Undistorted percolation is rejected far too often, so its apparent power is not to be trusted
+# either.
 #
 # ## Lattice effect or real departure?
 #
-# A real amplitude is the same at every scale, because distorted curves are scale invariant. A lattice effect grows
-# towards small scales. `resolution_check` measures $c$ again at a quarter of the separation, and extrapolates the
-# growth away. Here it is given all the samples of each case.
+# A real amplitude is the same at every scale, because distorted curves are scale invariant. A
+# lattice effect grows towards small scales. `resolution_check` measures $c$ again at a quarter of
+# the separation, and extrapolates the growth away. Here it is given all the samples of each case.
 
 
 # %%
@@ -283,12 +285,14 @@ checks = study.table("resolution", resolution, **run).set_index(["model", "disto
 checks.round(4)
 
 # %% [markdown]
-# The extrapolation is built to overcorrect rather than undercorrect, so that it does not call a lattice effect real.
-# The price is an error about twice as large, and a bias against small positive amplitudes.
+# The extrapolation is built to overcorrect rather than undercorrect, so that it does not call a
+# lattice effect real. The price is an error about twice as large, and a bias against small positive
+# amplitudes.
 #
 # ## How long must percolation interfaces be?
 #
-# The false amplitude has to be small beside the noise of a batch. We measure it on shorter and longer interfaces.
+# The false amplitude has to be small beside the noise of a batch. We measure it on shorter and
+# longer interfaces.
 
 
 # %%
@@ -355,9 +359,9 @@ study.save("percolation_length", figure)
 # %% [markdown]
 # ## The verdict, on cases where we know the answer
 #
-# `assess`, which [`your_curves`](your_curves.ipynb) calls, puts all of this together. Here it is given each model,
-# and true SLE, with and without a strong distortion. Its two geometric estimates of $\kappa$ are listed too, to show
-# how far they can be trusted.
+# `assess`, which [`your_curves`](your_curves.ipynb) calls, puts all of this together. Here it is
+# given each model, and true SLE, with and without a strong distortion. Its two geometric estimates
+# of $\kappa$ are listed too, to show how far they can be trusted.
 
 
 # %%
@@ -397,6 +401,7 @@ verdicts = study.table(
 verdicts.set_index(["model", "distortion"]).round(2)
 
 # %% [markdown]
-# The geometric estimates run low, the more so the rougher the curve: finite curves show too little of their fine
-# structure and of their far wandering. Notice also that distortion leaves the dimension alone while it moves the
-# other two, so a large disagreement between the three is itself a hint that curves are not SLE.
+# The geometric estimates run low, the more so the rougher the curve: finite curves show too little
+# of their fine structure and of their far wandering. Notice also that distortion leaves the
+# dimension alone while it moves the other two, so a large disagreement between the three is itself
+# a hint that curves are not SLE.

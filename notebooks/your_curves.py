@@ -15,11 +15,13 @@
 # loewner run your_curves -p path FILE
 # ```
 #
-# The file may be text, `.npy`, `.npz` or `.mat`, or a folder of them. The curves should be independent, drawn with equal units in $x$ and $y$,
-# and start on one edge of a box. Their points may run either way. With no `path`, the notebook reads a small example: loop-erased random walks,
+# The file may be text, `.npy`, `.npz` or `.mat`, or a folder of them. The curves should be
+# independent, drawn with equal units in $x$ and $y$, and start on one edge of a box. Their points
+# may run either way. With no `path`, the notebook reads a small example: loop-erased random walks,
 # which are SLE with $\kappa = 2$ in the limit.
 #
-# **Writes** `your_curves_driving.csv`, `your_curves_kappa.csv`, `your_curves_tests.csv` and `your_curves_verdict.csv` in `data`, and two figures.
+# **Writes** `your_curves_driving.csv`, `your_curves_kappa.csv`, `your_curves_tests.csv` and
+# `your_curves_verdict.csv` in `data`, and two figures.
 
 # %% tags=["parameters"]
 path = None  # a file or folder of curves
@@ -27,7 +29,7 @@ read_options = None  # a dict of keywords for loewner.read_curves, if it asks fo
 edge = None  # "bottom", "left", "top" or "right"; found from the curves unless given
 t_max = None  # the last time tested; chosen from the curves unless given
 level = 0.05  # the chance that any test rejects true SLE
-n_drawn = 8  # curves in the first figure
+n_drawn = 6  # curves in the first figure
 profile = "paper"  # here it only names the default output folder
 out_dir = None  # results/PROFILE unless given
 column_width = 3.4  # of figures, in inches
@@ -52,9 +54,10 @@ print(f"{source.name}: {len(curves):,} curves of {min(lengths):,} to {max(length
 # %% [markdown]
 # ## Setting the curves upright
 #
-# `assess` finds the edge on which the curves start, turns the box so that this is the real axis, and shifts each start to 0. It then chooses a last
-# time $T$ that the curves all reach, since leaving out short ones would bias the rest. $T$ is also kept small enough that the far walls should not
-# matter. Anything doubtful is reported here.
+# `assess` finds the edge on which the curves start, turns the box so that this is the real axis,
+# and shifts each start to 0. It then chooses a last time $T$ that the curves all reach, since
+# leaving out short ones would bias the rest. $T$ is also kept small enough that the far walls
+# should not matter. Anything doubtful is reported here.
 
 # %%
 settings = {
@@ -89,9 +92,11 @@ study.write("your_curves_driving", pd.concat(parts), **record)
 # %% [markdown]
 # ## Three estimates of $\kappa$
 #
-# The first is the slope of $E[U_t^2]$. The other two do not use the zipper: one fits Schramm's formula for the chance of passing to the left of a point,
-# and one takes the fractal dimension to be $1 + \kappa/8$. Errors are two standard deviations and statistical only. On finite curves the geometric
-# estimates run low, and the more so the larger $\kappa$ is ([by how much](sharper_test.ipynb)), so they have no vote in the verdict.
+# The first is the slope of $E[U_t^2]$. The other two do not use the zipper: one fits Schramm's
+# formula for the chance of passing to the left of a point, and one takes the fractal dimension to
+# be $1 + \kappa/8$. Errors are two standard deviations and statistical only. On finite curves the
+# geometric estimates run low, and the more so the larger $\kappa$ is ([by how
+# much](sharper_test.ipynb)), so they have no vote in the verdict.
 
 # %%
 kappas = pd.DataFrame(
@@ -110,7 +115,7 @@ if found.tests:
     )
     left.plot([0, T], [0, kappa * T], color="black", label=rf"$\kappa = {kappa:.2f}$")
     left.set(xlabel="$t$", ylabel="$E[U_t^2]$")
-    left.legend()
+    left.legend(loc="upper left")
     grid = np.linspace(-4, 4, 200)
     right.hist(found.u[:, -1] / np.sqrt(kappa * T), 25, density=True, color="0.75")
     right.plot(grid, stats.norm.pdf(grid), color="black", label="standard normal")
@@ -121,10 +126,12 @@ if found.tests:
 # %% [markdown]
 # ## The tests
 #
-# `sharper` is the [long-memory test](sharper_test.ipynb). On short curves `sharper_fine` repeats it at a finer scale, with the lattice effect taken out.
-# The other six are [the paper's](02_distorted_models.ipynb). A test rejects if its p-value is under its threshold, and the thresholds add up to `level`.
-# A threshold of 0 marks a $\chi^2$ test with too few curves for its cells, which has no vote. Each rejection is then examined: is it `real`, an effect of
-# the `lattice`, or `unclear`?
+# `sharper` is the [long-memory test](sharper_test.ipynb). On short curves `sharper_fine` repeats it
+# at a finer scale, with the lattice effect taken out. The other six are [the
+# paper's](02_distorted_models.ipynb). A test rejects if its p-value is under its threshold, and the
+# thresholds add up to `level`. A threshold of 0 marks a $\chi^2$ test with too few curves for its
+# cells, which has no vote. Each rejection is then examined: is it `real`, an effect of the
+# `lattice`, or `unclear`?
 
 # %%
 tests = pd.DataFrame(
@@ -143,8 +150,9 @@ tests.set_index("test").round(4) if len(tests) else print("The tests could not b
 # %% [markdown]
 # ## Verdict
 #
-# "Consistent with SLE" means that these tests saw no departure at this sample size. It is not a proof: the error on $c$ above says how large a departure
-# could have been missed, and [the sharper test](sharper_test.ipynb) shows what $c$ a given distortion causes.
+# "Consistent with SLE" means that these tests saw no departure at this sample size. It is not a
+# proof: the error on $c$ above says how large a departure could have been missed, and [the sharper
+# test](sharper_test.ipynb) shows what $c$ a given distortion causes.
 
 # %%
 study.write(

@@ -43,7 +43,7 @@ def above(name: str, value: Any, bound: float = 0.0) -> float:
 def numeric(name: str, values: ArrayLike) -> NDArray[Any]:
     """An array of finite real or complex numbers."""
     if np.ma.is_masked(values):
-        index = np.argwhere(np.ma.getmaskarray(values))[0, 0]
+        index = np.argwhere(np.ma.array(values).mask)[0, 0]
         raise ValueError(f"{name} has a masked value at index {index}")
     try:
         array = np.asarray(values)

@@ -57,7 +57,7 @@ def _compute(
 def _on_threads(
     compute: Callable[..., Chunk], indices: list[int], workers: int
 ) -> Generator[Chunk, None, None]:
-    """Threads suffice, since the kernels release the GIL. After Ctrl-C each stops at its next row."""
+    """The kernels release the GIL, so threads do. After Ctrl-C each stops at its next row."""
     stop = threading.Event()
     with ThreadPool(min(workers, len(indices))) as pool:
         try:

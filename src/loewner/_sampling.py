@@ -133,8 +133,14 @@ def sample_driving(
         settings["steps"] = whole("saw_steps", saw_steps, 1, MAX_STEPS)
         settings["attempts"] = whole("saw_attempts", saw_attempts)
 
-    parameters = {"model": model, "settings": settings, "times": times, "distortions": distortions}
-    parameters |= {"seed": whole("seed", seed, 0), "size": chunk_size}
+    parameters = {
+        "model": model,
+        "settings": settings,
+        "times": times,
+        "distortions": distortions,
+        "seed": whole("seed", seed, 0),
+        "size": chunk_size,
+    }
     rows = run_chunks(
         model, _sample_chunk, math.ceil(n_samples / chunk_size), parameters, revision=_REVISION,
         cache=cache, workers=workers, scheduler=scheduler, progress=progress,

@@ -7,5 +7,5 @@ SHIPPED = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAG
 
 
 def is_clone(folder: Path) -> bool:
-    """Whether a folder holds the compendium's own results, which only the paper profile may write."""
+    """Whether a folder holds the committed results, which only the paper profile may write."""
     return (folder / "data" / "paper" / "models.csv").exists()

@@ -33,7 +33,7 @@ class Assessment:
     drivings: the same at every point of each curve, as far as the first past T.
     steps: how many steps each takes to reach T; for a smooth curve, how many bends.
     kappas: estimates from the "driving function", "left passage" and "fractal dimension".
-    tests: for each test, its `p_value`, `threshold` and `finding`; none if there are too few curves.
+    tests: for each test, its `p_value`, `threshold` and `finding`; empty for too few curves.
     memory: the sharper test at two scales, if it was run.
     """
 

@@ -13,6 +13,13 @@ from .._statistics import KappaFit
 ANGLES = np.pi * np.arange(1, 16) / 16
 
 
+@kernel(inline=True)
+def _straddles(a: complex, b: complex, c: complex, d: complex) -> bool:
+    """Whether c and d lie on opposite sides of the line through a and b."""
+    along = (b - a).conjugate()
+    return ((c - a) * along).imag * ((d - a) * along).imag < 0
+
+
 @kernel
 def _any_crossing(curve: Curve, order: NDArray[np.intp]) -> bool:
     """Sweep the segments in `order`, that of their left ends."""
@@ -26,11 +33,8 @@ def _any_crossing(curve: Curve, order: NDArray[np.intp]) -> bool:
                 a.imag, b.imag
             ):
                 continue
-            ab, cd = (b - a).conjugate(), (d - c).conjugate()
-            straddles = ((c - a) * ab).imag * ((d - a) * ab).imag < 0
-            if abs(i - order[later]) > 1 and straddles:
-                if ((a - c) * cd).imag * ((b - c) * cd).imag < 0:
-                    return True
+            if abs(i - order[later]) > 1 and _straddles(a, b, c, d) and _straddles(c, d, a, b):
+                return True
     return False
 
 
@@ -90,8 +94,8 @@ def kappa_from_left_passage(curves: list[Curve], radius: float) -> KappaFit:
 
         return float(minimize_scalar(misfit, bounds=(0.01, 7.99), method="bounded").x)
 
-    points = radius * np.exp(1j * ANGLES)
-    return _bootstrap(estimate, np.array([passes_left(c, points) for c in curves], dtype=float))
+    points = np.exp(1j * ANGLES).astype(np.complex128) * radius
+    return _bootstrap(estimate, np.array([passes_left(c, points) for c in curves], np.float64))
 
 
 @kernel

@@ -102,13 +102,13 @@ def decide(
         )
     if named("real") and share_walled > 0.1:
         return UNDECIDED, (
-            f"There is a departure ({named('real')}), but {share_walled:.0%} of the curves feel the "
-            "far walls. Use a smaller t_max, or curves that start farther from the corners."
+            f"There is a departure ({named('real')}), but {share_walled:.0%} of the curves feel "
+            "the far walls. Use a smaller t_max, or curves that start farther from the corners."
         )
     if named("real"):
         return NOT_SLE, (
-            f"The departure from Brownian motion ({named('real')}) is significant after allowing for "
-            "multiple tests, and remains when the effect of finite resolution is taken out."
+            f"The departure from Brownian motion ({named('real')}) is significant after allowing "
+            "for multiple tests, and remains when the effect of finite resolution is taken out."
         )
     if named("lattice"):
         return UNDECIDED, (
@@ -122,7 +122,7 @@ def decide(
         )
     if n_curves < LEAST_TO_ACCEPT:
         return UNDECIDED, (
-            f"No test rejects, but the sample is too small for that to mean much: {n_curves} curves, "
-            f"where {LEAST_TO_ACCEPT} are the least that would."
+            f"No test rejects, but the sample is too small for that to mean much: {n_curves} "
+            f"curves, where it takes {LEAST_TO_ACCEPT}."
         )
     return CONSISTENT, "No test rejects Brownian motion, after allowing for multiple tests."

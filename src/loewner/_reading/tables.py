@@ -165,7 +165,7 @@ def _id_columns(table: Table, spare: list[int], options: Options) -> list[int]:
 
 
 def _rows_by_id(table: Table, rows: NDArray[Any], ids: list[int], order: list[int]) -> list[Any]:
-    keys = table.values[np.ix_(rows, ids)].real
+    keys = table.values[:, ids][rows].real
     if np.isnan(keys).any():
         raise ValueError(f"{table.place(rows[np.isnan(keys).any(axis=1)][0])} has no curve id")
     starts = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1

@@ -11,12 +11,10 @@ that it does not goes to a slower method that has a bracket round the root.
 
 from math import atan2, cos, exp, hypot, log, pi, sin, sqrt
 
-
 from .._jit import kernel
 from .lanes import LANE_NUMBERS, WIDTH, Lanes, every, lane, load, minimum, where
 from .logarithm import complex_log
 from .vertical import remove_vertical
-
 
 _HALLEY_STEPS = 6
 _SETTLED = 1e-5  # a relative step this small leaves an error of about its cube

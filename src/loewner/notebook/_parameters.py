@@ -1,4 +1,4 @@
-"""Notebook parameters as they were meant. Papermill passes 1e5, "1e5", "[1, 2]" and "false" alike."""
+"""Parameters as they were meant: papermill hands over the likes of "1e5", "[1, 2]" and "false"."""
 
 import ast
 import re
@@ -50,7 +50,7 @@ def refuse_unknown(given: list[str], known: list[str]) -> None:
 
 
 def check_injected(namespace: Mapping[str, Any]) -> None:
-    """Refuse a misspelt parameter, of which papermill only warns. `In` lists the cells run so far."""
+    """Refuse a misspelt parameter, of which papermill only warns. `In` lists the cells run."""
     cells = namespace.get("In", [])
     for declared, injected in zip(cells, cells[1:], strict=False):
         if injected.startswith("# Parameters\n") and "profile" in assigned_names(declared):

@@ -40,12 +40,12 @@ class Study:
         check_injected(namespace)
         self._namespace = namespace
         self.profile = one_of("profile", namespace["profile"], _PROFILES)
-        chosen, changed = {}, []
+        chosen, changed = {}, False
         for name, (quick, paper) in sizes.items():
             value = literal(namespace.get(name))
             default = quick if self.profile == "quick" else paper
             chosen[name] = default if value is None else like(name, value, default)
-            changed += [name] * (chosen[name] != default)
+            changed |= chosen[name] != default
         self.size = SimpleNamespace(**chosen)
         self._scale = self.profile + (", modified" if changed else "")
 
@@ -59,19 +59,21 @@ class Study:
             )
         self._recompute = self.setting("recompute", bool)
         self._column_width = self.setting("column_width", float) or 3.4
-        self._where = {
+        self._where: dict[str, Any] = {
             "cache": Path(str(namespace.get("cache_dir") or self.out_dir / "cache")),
             "workers": self.setting("workers", int),
             "scheduler": literal(namespace.get("scheduler")) or None,
         }
         use_style()
         if sizes:
-            reduced = "a REDUCED run" if self.profile == "quick" else "full size"
-            print(f"Profile {self.profile}: {reduced}" + "".join(f", {n} changed" for n in changed))
+            reduced = "a REDUCED run" if self.profile == "quick" else "the paper's sizes"
+            print(
+                f"Profile {self.profile}: {reduced}" + (", with sizes changed" if changed else "")
+            )
             print(textwrap.fill(", ".join(f"{name}={value}" for name, value in chosen.items()), 96))
 
     def setting(self, name: str, kind: type) -> Any:
-        """A notebook parameter as a bool, a positive int or float, a str or a dict; or else None."""
+        """A notebook parameter as a bool, a positive int or float, a str or a dict, or None."""
         value = literal(self._namespace.get(name))
         return None if value is None else like(name, value, kind())
 
@@ -85,7 +87,7 @@ class Study:
         return None
 
     def table(
-        self, name: str, experiment: Callable[..., pd.DataFrame], **parameters: Any
+        self, name: str, experiment: Callable[..., pd.DataFrame], /, **parameters: Any
     ) -> pd.DataFrame:
         """`experiment(**parameters)`, kept as data/NAME.csv and reused if the parameters match."""
         path, key = self.out_dir / "data" / f"{name}.csv", json.loads(_chunks.to_json(parameters))
@@ -110,13 +112,14 @@ class Study:
         found = self._find(name)
         if found is None:
             raise FileNotFoundError(f"there is no {name}.csv yet: run the notebook that writes it")
-        table, table.attrs, _ = found
+        table, record, _ = found
+        table.attrs = record
         if table.attrs["profile"] != self._scale:
             print(f"{name}.csv comes from a run with another profile: {table.attrs['profile']}")
         return table
 
-    def write(self, name: str, table: pd.DataFrame, **parameters: Any) -> None:
-        """Store a table that is worked out afresh on every run, unless nothing in it has changed."""
+    def write(self, name: str, table: pd.DataFrame, /, **parameters: Any) -> None:
+        """Store a table that is worked out afresh on every run, unless it is unchanged."""
         path = self.out_dir / "data" / f"{name}.csv"
         stored = _tables.load(path)
         record = {"profile": self._scale, "parameters": json.loads(_chunks.to_json(parameters))}
@@ -142,7 +145,7 @@ class Study:
         return sample_driving(model, n_samples, times, **(self._where | options))
 
     def chunks(
-        self, task: _chunks.Task, count: int, *, timed: bool = False, **parameters: Any
+        self, task: _chunks.Task, count: int, /, *, timed: bool = False, **parameters: Any
     ) -> pd.DataFrame:
         """The rows that the generator `task(index, **parameters)` yields, for `count` indices.
 
@@ -153,7 +156,7 @@ class Study:
         revision = hashlib.sha256(code.encode()).hexdigest() + (
             _tables.processor() if timed else ""
         )
-        where = self._where | ({"workers": 1, "scheduler": None} if timed else {})
+        where = dict(self._where, workers=1, scheduler=None) if timed else self._where
         return pd.DataFrame(
             _chunks.run_chunks(task.__name__, task, count, parameters, revision=revision, **where)
         )

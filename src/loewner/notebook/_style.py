@@ -34,7 +34,7 @@ _DASHES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), "-"]
 
 
 def line_style(index: int, **changes: Any) -> dict[str, Any]:
-    """Matplotlib keywords for a series, told from the others by marker and dashes as well as hue."""
+    """Matplotlib keywords for a series, told apart by marker and dashes as well as hue."""
     k = index % len(_COLOURS)
     return {"color": _COLOURS[k], "marker": _MARKERS[k], "linestyle": _DASHES[k]} | changes
 
@@ -42,7 +42,7 @@ def line_style(index: int, **changes: Any) -> dict[str, Any]:
 def use_style() -> None:
     sizes = dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 9)
     sizes |= dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8)
-    settings = {
+    settings: dict[str, Any] = {
         "mathtext.fontset": "stix",
         "pdf.fonttype": 42,
         "lines.linewidth": 1.0,
@@ -53,4 +53,7 @@ def use_style() -> None:
         "legend.frameon": False,
         "legend.title_fontsize": 8,
     }
+    for axis in ("xtick", "ytick"):
+        settings |= {f"{axis}.major.size": 3, f"{axis}.minor.size": 1.5}
+        settings |= {f"{axis}.major.width": 0.6, f"{axis}.minor.width": 0.4}
     sns.set_theme("paper", "ticks", _COLOURS, font="STIXGeneral", rc=sizes | settings)

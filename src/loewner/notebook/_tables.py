@@ -29,8 +29,9 @@ def _digest(text: str) -> str:
 
 
 def parse(text: str) -> pd.DataFrame:
+    """Only an empty cell is missing. The exponent nu goes into cache keys, so every bit counts."""
     return pd.read_csv(
-        io.StringIO(text), float_precision="round_trip", keep_default_na=False, na_values=[""]
+        io.StringIO(text), converters={"nu": float}, keep_default_na=False, na_values=[""]
     )
 
 

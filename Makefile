@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+PAPER_FIGURES := 01 02 03 04 appendix sharper 05
+WIDTH ?= 3.4
+
+.PHONY: quick paper figures test lint lab clean
+
+quick: $(READY)  ## every notebook at reduced size, into results/quick
+	$(BIN)/loewner run -p recompute true
+
+paper: $(READY)  ## recompute the committed tables, figures and notebooks; hours, and resumable
+	$(BIN)/loewner run --profile paper --out . -p recompute true -p cache_dir results/cache
+
+figures: $(READY)  ## redraw figures/ from the committed tables, WIDTH inches to a column
+	$(BIN)/loewner run $(PAPER_FIGURES) --profile paper -p out_dir . -p column_width $(WIDTH) \
+		-p cache_dir results/cache
+
+test: $(READY)
+	$(BIN)/pytest -n 2
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy src
+
+lab: $(READY)
+	$(BIN)/jupyter lab notebooks
+
+clean:  ## forget uncommitted results and cached samples
+	rm -rf results
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[dask,test,lint]"
+	touch $@

@@ -1,0 +1,31 @@
+# conda env create -f environment.yml, from a clone. A test keeps this in step with pyproject.toml.
+name: loewner
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipykernel>=6.29
+  - jupyterlab>=4.2
+  - jupytext>=1.16
+  - llvmlite>=0.44
+  - matplotlib>=3.9
+  - nbclient>=0.10
+  - nbformat>=5.10
+  - numba>=0.61
+  - numpy>=2.2
+  - pandas>=2.2
+  - papermill>=2.6
+  - scipy>=1.14
+  - seaborn>=0.13.2
+  - tqdm>=4.66
+  - distributed>=2024.8
+  - contourpy>=1.2
+  - mpmath>=1.3
+  - pytest>=8
+  - pytest-xdist>=3.5
+  - pyyaml>=6
+  - mypy>=1.11
+  - ruff>=0.17,<0.18
+  - pip
+  - pip:
+      - --editable .

@@ -1,0 +1,328 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 5. The paper, claim by claim
+#
+# This notebook computes nothing new. It sets each of the paper's quantitative claims beside our
+# value, applies a rule, and then looks into the ones that differ.
+#
+# **Reads** the tables of the other notebooks, and the paper's numbers in `data/paper`. **Writes**
+# `claims` and `cpu_time`.
+
+# %% tags=["parameters"]
+profile = "paper"  # or "quick", to read the tables of a reduced run
+out_dir = None  # results/PROFILE unless given
+column_width = 3.4  # of figures, in inches
+
+# %%
+import numpy as np
+import pandas as pd
+
+from loewner.notebook import LABELS, MODELS, Study
+
+study = Study(globals())
+kappa, p_values, variance = (study.read(name) for name in ("kappa", "p_values", "variance"))
+models = study.papers("models").set_index("model")
+stated = study.papers("statements").set_index("name").value
+if kappa.attrs["profile"] != "paper":
+    print("These tables come from a REDUCED run: verdicts and discussion are meant for full size.")
+
+# %% [markdown]
+# ## The rule
+#
+# A claim is **reproduced** if our value lies in a range about the paper's, and otherwise it
+# **differs**. The range depends only on the kind of claim:
+#
+# | kind | range |
+# |---|---|
+# | an estimate with an error bar | three standard deviations, ours and the paper's combined |
+# | the size of an error bar | within a factor of 1.25 |
+# | a number of tests that reject at the 1% level | within 2, or within 1 where none should |
+# | a mean number of steps, or a ratio that should be 1 | within 5% |
+# | an exponent | within 0.1 |
+# | a speed-up or a block length, which depend on the machine | within a factor of 2 |
+# | a series error, which depends on the walks | within a factor of 3 |
+# | a yes-or-no statement, 1 for yes | exactly |
+#
+# Times in seconds are not compared, since the paper's are from a Pentium 4.
+
+# %%
+claims = []
+
+
+def claim(topic, text, paper, ours, *, within=0.0, factor=1.0):
+    low, high = paper / factor - within, paper * factor + within
+    verdict = "reproduced" if low <= ours <= high else "differs"
+    claims.append(
+        {
+            "topic": topic,
+            "claim": text,
+            "paper": paper,
+            "ours": float(ours),
+            "low": low,
+            "high": high,
+            "verdict": verdict,
+        }
+    )
+
+
+def show(*topics):
+    rows = pd.DataFrame(claims).query("topic in @topics").set_index("claim").drop(columns="topic")
+    with pd.option_context("display.max_colwidth", None):
+        return rows.map(lambda value: value if isinstance(value, str) else f"{value:.5g}")
+
+
+# %% [markdown]
+# ## $\kappa$ and its error
+
+# %%
+both = kappa.merge(study.papers("kappa"), on=["model", "distortion"], suffixes=("", "_paper"))
+for row in both.itertuples():
+    case = f"{LABELS[row.model]}, λ = {row.distortion:.2f}"
+    claim(
+        "kappa",
+        f"κ: {case}",
+        row.kappa_paper,
+        row.kappa,
+        within=1.5 * np.hypot(row.error, row.error_paper),
+    )
+for model, rows in both.groupby("model", sort=False):
+    claim(
+        "kappa",
+        f"mean error bar on κ: {LABELS[model]}",
+        rows.error_paper.mean(),
+        rows.error.mean(),
+        factor=1.25,
+    )
+for model, rows in variance.groupby("model", sort=False):
+    slope = (rows.variance / rows.time).groupby(rows.time).mean()
+    claim(
+        "kappa",
+        f"variance / t at T/10 over that at T: {LABELS[model]}",
+        1,
+        slope.iloc[0] / slope.iloc[-1],
+        factor=1.05,
+    )
+show("kappa")
+
+# %% [markdown]
+# @KAPPA
+
+# %%
+look = both.set_index(["model", "distortion"])
+pd.DataFrame(
+    {
+        "paper's error / ours if independent": look.error_paper / look.error_if_independent,
+        "true error / that": look.error_with_intercept / look.error_if_independent,
+        "z, through the origin": 2
+        * (look.kappa - look.kappa_paper)
+        / np.hypot(look.error, look.error_paper),
+        "z, like for like": np.sqrt(2)
+        * (look.kappa_with_intercept - look.kappa_paper)
+        / look.error_with_intercept,
+    }
+).round(2)
+
+# %% [markdown]
+# ## Which tests work
+#
+# The paper states its findings in words, so we count rejections in its tables and in ours in the
+# same way. It did not print $\lambda > 1$, but calls those results consistent with the rest; we
+# compare them with its $\lambda < 1$.
+
+# %%
+SIGNS, NORMAL = ["chi2_a", "chi2_b"], ["ks_half", "ks_end"]
+EVERY = list(p_values.test.unique())
+findings = [  # what is counted, the paper's distortions, ours, the tests, the share of all samples
+    ("any test, undistorted", [1], [1], EVERY, 1),
+    ("normality tests, λ < 1", [0.9, 0.95], [0.9, 0.95], NORMAL, 1),
+    ("Z, λ < 1", [0.9, 0.95], [0.9, 0.95], ["z"], 1),
+    ("quartile test, λ < 1", [0.9, 0.95], [0.9, 0.95], ["chi2_c"], 1),
+    ("sign tests, λ = 0.90, a fifth of the samples", [0.9], [0.9], SIGNS, 5),
+    ("sign tests, λ = 0.95, a fifth of the samples", [0.95], [0.95], SIGNS, 5),
+    ("sign tests, λ = 0.95", [0.95], [0.95], SIGNS, 1),
+    ("normality tests, λ > 1", [0.9, 0.95], [1.05, 1.1], NORMAL, 1),
+    ("sign tests, λ > 1", [0.9, 0.95], [1.05, 1.1], SIGNS, 1),
+]
+
+
+def rejects(table, distortions, tests, part):
+    chosen = table.distortion.isin(distortions) & table.test.isin(tests)
+    return table.p_value[chosen & (table.n_samples == table.n_samples.max() // part)] < 0.01
+
+
+for text, theirs, ours, tests, part in findings:
+    paper, found = (
+        rejects(study.papers("p_values"), theirs, tests, part),
+        rejects(p_values, ours, tests, part),
+    )
+    if len(found) == len(paper):
+        claim(
+            "tests",
+            f"rejections out of {len(paper)}: {text}",
+            paper.sum(),
+            found.sum(),
+            within=1 if ours == [1] else 2,
+        )
+show("tests")
+
+# %% [markdown]
+# @TESTS
+#
+# ## The faster zipper
+
+# %%
+exponents = study.read("timing_exponents").set_index("method").exponent
+for method in ("direct", "blocks"):
+    claim(
+        "timing", f"exponent: {method}", stated[f"{method}_exponent"], exponents[method], within=0.1
+    )
+ours, paper = (
+    t.pivot(index="n_points", columns="method")
+    for t in (study.read("timing"), study.papers("timing"))
+)
+scaled = ours.block_length.blocks / np.sqrt(ours.index)
+claim(
+    "timing", "best b / sqrt(N), median", stated.block_rule_coefficient, scaled.median(), factor=2
+)
+for n in ours.index.intersection(paper.index):
+    speed_ups = (t.seconds.direct[n] / t.seconds.blocks[n] for t in (paper, ours))
+    claim("timing", f"speed-up from blocks: N = {n:,}", *speed_ups, factor=2)
+for n in ours.index.intersection(paper.index):
+    claim(
+        "timing",
+        f"best b: N = {n:,}",
+        paper.block_length.blocks[n],
+        ours.block_length.blocks[n],
+        factor=2,
+    )
+show("timing")
+
+# %% [markdown]
+# @TIMING
+#
+# ## Slits and series
+
+# %%
+errors = study.read("slit_errors").pivot(
+    index=["quantity", "n_points"], columns="comparison", values="relative_error"
+)
+rates = study.read("convergence_rates").set_index(["comparison", "quantity"])
+for quantity in ("T", "U_T"):
+    rows = errors.loc[quantity, ["tilted slits", "fewer points"]].dropna()
+    smaller = (rows["tilted slits"] < rows["fewer points"]).all()
+    claim("accuracy", f"slit matters less than points at every N: {quantity}", 1, smaller)
+    rate = rates.loc["tilted slits", quantity]
+    claim(
+        "accuracy",
+        f"the two slits converge to each other: {quantity}",
+        1,
+        rate.rate > 1.5 * rate.error,
+    )
+series = study.read("series_errors").merge(
+    study.papers("series_errors"), on=["quantity", "n_points"]
+)
+for row in series.itertuples():
+    claim(
+        "accuracy",
+        f"series error in {row.quantity}: N = {row.n_points:,}",
+        row.relative_error_y,
+        row.relative_error_x,
+        factor=3,
+    )
+show("accuracy")
+
+# %% [markdown]
+# @ACCURACY
+#
+# ## Steps unzipped
+
+# %%
+steps = study.read("sample_checks").query("distortion == 1").set_index("model").mean_steps
+for model in steps.index:
+    claim(
+        "steps",
+        f"mean steps unzipped: {LABELS[model]}",
+        models.mean_steps[model],
+        steps[model],
+        factor=1.05,
+    )
+show("steps")
+
+# %% [markdown]
+# @STEPS
+
+# %%
+ratio = models.mean_steps / steps
+pd.DataFrame(
+    {"paper's / ours": ratio, "factor in T that would explain it": ratio ** (2 * models.nu)}
+).loc[list(MODELS)].round(2)
+
+# %% [markdown]
+# ## The score
+
+# %%
+table = pd.DataFrame(claims)
+study.write("claims", table)
+study.latex("claims", show(*table.topic.unique()).drop(columns=["low", "high"]).reset_index())
+pd.crosstab(table.topic, table.verdict, margins=True)
+
+# %% [markdown]
+# ## What we do differently, and why
+#
+# | | the paper | here | why |
+# |---|---|---|---|
+# | zipper | one level of blocks | a tree of blocks, except where blocks are the subject | it is faster, and its error is smaller |
+# | LERW | erase loops until $N$ steps remain | the infinite LERW up to a height | it is exact, and faster |
+# | SAW | one chain, uniform pivot sites | a chain for each chunk, sites crowded at the start | chunks run in parallel, and far fewer attempts are needed |
+# | percolation | $N$ steps, lattice unit not stated | as many steps as it takes, bonds of length 1 | no curve falls short of $T$ |
+# | distortions | not said to share curves | one curve serves every $\lambda$ | it saves sampling, but correlates the rows |
+# | $\kappa$ | weighted least squares | the same through the origin, with errors from the scatter between curves | the ten times are correlated |
+# | section 4's walks | not said how they were drawn | forty separate chains | they are then independent |
+#
+# ## Misprints in the paper
+#
+# None affects its results.
+#
+# 1. In the Kolmogorov–Smirnov statistic, $(k + \frac12)/N$ should be $(k - \frac12)/N$, as $k$ runs from 1 to $N$.
+# 2. The tilted slit makes an angle $\alpha\pi$ with the axis, not $\alpha$.
+# 3. The function $f(z) = h(1/z)$ has a pole at 0. The properties given for it are those of $1/h(1/z)$.
+# 4. The radius $R_j$ should be taken over the points $z_{(j-1)b+1}, \dots, z_{jb}$, one place later than stated.
+# 5. It is a recurrent walk, not a transient one, that would be wholly erased.
+#
+# ## What it all cost
+#
+# Each table records the processor time that went into it. Samples that serve several tables are
+# counted once.
+
+# %%
+experiments = {
+    "01_introduction": "exact_cases sle_gallery round_trip",
+    "02_distorted_models": "model_curves variance kappa density p_values sample_checks",
+    "03_faster_zipper": "block_sweep tree_benchmarks resources",
+    "04_slit_comparison": "walk_differences",
+    "appendix_simulations": "exit_steps lerw_recipes saw_equilibration saw_autocorrelation sampler_costs",
+    "sharper_test": "memory memory_tuning power resolution percolation_lengths known_verdicts",
+}
+counted, rows = set(), []
+for notebook, names in experiments.items():
+    records = [study.read(name).attrs for name in names.split()]
+    chunks = {label: s for record in records for label, s in record["chunk_cpu_seconds"].items()}
+    seconds = sum(r["cpu_seconds"] for r in records) + sum(
+        s for label, s in chunks.items() if label not in counted
+    )
+    counted |= set(chunks)
+    rows.append((notebook, round(seconds / 60, 1)))
+cost = pd.DataFrame(rows, columns=["notebook", "cpu_minutes"])
+study.write("cpu_time", cost)
+print(f"{cost.cpu_minutes.sum() / 60:.1f} CPU-hours in all, on: {kappa.attrs['cpu']}")
+print(
+    f"The paper's timing table alone took {study.papers('timing').seconds.sum() / 3600:.0f} hours."
+)
+cost.set_index("notebook")

@@ -1,0 +1,141 @@
+import functools
+
+import mpmath
+import numpy as np
+import pytest
+
+import loewner
+from loewner._assessment import geometry
+
+
+def assess(curves, **options):
+    return loewner.assess(curves, progress=False, **options)
+
+
+@functools.cache
+def curves_of(model, count=800, steps=2000):
+    rng = np.random.default_rng(1)
+    chain = loewner.PivotChain(10 * steps, rng)
+
+    def saw():
+        chain.advance(1000, skew=4)
+        return chain.curve(steps)
+
+    samplers = {
+        "lerw": lambda: loewner.lerw(450, rng)[:steps],
+        "saw": saw,
+        "percolation": lambda: loewner.percolation(steps, rng),
+        "sle": lambda: loewner.sle(4, steps, rng, adaptive=False),
+    }
+    return [samplers[model]() for _ in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("model", "kappa"), [("lerw", 2), ("saw", 8 / 3), ("percolation", 6), ("sle", 4)]
+)
+def test_known_cases(model, kappa):
+    found = assess(curves_of(model))
+    assert found.verdict != "not SLE" and not found.dropped
+    assert found.verdict == "consistent with SLE" or model == "percolation"
+    assert found.kappas["driving function"].kappa == pytest.approx(kappa, rel=0.12)
+    assert all(fit.kappa == pytest.approx(kappa, rel=0.3) for fit in found.kappas.values())
+    assert sum(outcome.threshold for outcome in found.tests.values()) == pytest.approx(0.05)
+    assert assess([loewner.distort(c, 0.5) for c in curves_of(model)]).verdict == "not SLE"
+
+
+def test_many_short_interfaces_show_their_lattice_and_are_not_condemned():
+    found = assess(curves_of("percolation", 15_000, 600))
+    assert found.verdict == "undecided" and "lattice" in found.reason
+
+
+def test_a_drift_is_not_sle():
+    assert assess([c + 0.5 * c.imag for c in curves_of("sle")]).verdict == "not SLE"
+
+
+@pytest.mark.parametrize(
+    ("edge", "turn"), [("bottom", 1), ("right", 1j), ("top", -1), ("left", -1j)]
+)
+def test_any_edge_any_start_and_either_order(edge, turn):
+    curves, rng = curves_of("saw")[:40], np.random.default_rng(2)
+    moved = [(turn * (c + rng.uniform(0, 900)) + 31 - 17j)[:: rng.choice([1, -1])] for c in curves]
+    plain, found = assess(curves), assess(moved)
+    assert found.edge == edge
+    np.testing.assert_allclose(found.u, plain.u, atol=1e-5)
+
+
+def test_curves_that_span_the_box_start_where_they_meet():
+    spanning = [loewner.lerw(60, seed)[::-1] for seed in range(40)]
+    found = assess(spanning)
+    assert found.edge == "bottom" and found.times[-1] < 60**2 / 16
+    assert any("far walls" in note for note in assess(spanning, t_max=800).notes)
+    assert "set edge=" in assess([c + k for k, c in enumerate(spanning)]).notes[0]
+
+
+def test_odd_curves_are_reported():
+    good = curves_of("saw")[:100]
+    ring = np.array([5j, 1 + 5j, 6j, 5j])
+    crossing = np.r_[0, 2j, 2 + 2j, 2 + 1j, -1 + 1.5j, -1 + 900j]
+    found = assess([*good, ring, ring[:3], [3, 3 + 1j, 4], crossing])
+    assert found.dropped == {
+        100: "closed",
+        101: "neither end on the bottom edge",
+        102: "ending before T",
+    }
+    assert len(found.notes) == 4 and "Self-crossing" in found.notes[3] and "103" in found.notes[3]
+
+
+def test_too_little_to_go_on():
+    curves = curves_of("saw")
+    for sample, words in [
+        (curves[:1], "too small"),
+        (curves[:60], "too small"),
+        ([c[:40] for c in curves], "resolution"),
+        (
+            [np.interp(np.arange(800) / 20, np.arange(41), c[:41]) for c in curves[:250]],
+            "resolution",
+        ),
+    ]:
+        found = assess(sample)
+        assert found.verdict == "undecided" and words in found.reason
+    ends = [loewner.unzip(c).t[-1] for c in curves[:250]]
+    assert "biases" in assess(curves[:250], t_max=np.median(ends)).reason
+
+
+@pytest.mark.parametrize(
+    ("curves", "options", "message"),
+    [
+        ([], {}, "no curves"),
+        ([[0, 1j], [0, np.nan + 1j]], {}, "curve 1: .*NaN at index 1"),
+        ([[0, 1j, 1, 0]], {}, "closed"),
+        ([[0, 1 + 1j]], {"edge": "front"}, "unknown edge"),
+        ([[0, 1 + 1j]], {"t_max": 5}, "no curve reaches"),
+        ([[0, 1 + 1j]], {"level": 5}, "level"),
+    ],
+)
+def test_bad_input(curves, options, message):
+    with pytest.raises(ValueError, match=message):
+        assess(curves, **options)
+
+
+@pytest.mark.parametrize("kappa", [0.5, 2, 8 / 3, 6, 7.5])
+def test_schramms_formula_against_its_hypergeometric_form(kappa):
+    factor = mpmath.gamma(4 / kappa) / mpmath.gamma(4 / kappa - 0.5) / mpmath.sqrt(mpmath.pi)
+    slopes = 1 / np.tan(geometry.ANGLES)
+    exact = [float(0.5 + factor * s * mpmath.hyp2f1(0.5, 4 / kappa, 1.5, -s * s)) for s in slopes]
+    np.testing.assert_allclose(geometry.schramm(kappa, geometry.ANGLES), exact, atol=1e-10)
+
+
+def test_sides_of_a_hook():
+    hook = np.array([0, 3j, 3 + 3j, 3 + 1j, 5 + 1j, 5 + 9j])
+    points = np.array([-1 + 1j, 1 + 1j, 4 + 2j, 6 + 2j, 1 + 4j])
+    assert geometry.passes_left(hook, points).tolist() == [False, True, False, True, False]
+
+
+def test_the_dimension_of_the_koch_curve():
+    koch = np.array([0, 1j])
+    for _ in range(7):
+        motif = np.array([0, 1, 1.5 + 0.75**0.5 * 1j, 2]) / 3
+        koch = np.append(koch[:-1, np.newaxis] + np.outer(np.diff(koch), motif), 1j)
+    dimension = 1 + geometry.kappa_from_dimension([koch, koch]).kappa / 8
+    assert dimension == pytest.approx(np.log(4) / np.log(3), abs=0.03)
+    assert geometry.count_rulers(np.array([0, 1j, 1j, 7j]), 2.0) == pytest.approx(3.5)

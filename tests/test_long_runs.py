@@ -1,0 +1,188 @@
+import errno
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import loewner
+from loewner import _chunks
+
+TIMES = [100.0, 200.0]
+SETTINGS = {"saw_steps": 5000, "saw_attempts": 1000, "chunk_size": 10, "progress": False}
+
+
+def sample(model="percolation", n_samples=40, times=TIMES, **options):
+    return loewner.sample_driving(model, n_samples, times, **(SETTINGS | options)).u
+
+
+def saved(cache):
+    return {path: path.stat().st_mtime_ns for path in sorted(cache.glob("*/*.npz"))}
+
+
+def wait_for(condition):
+    for _ in range(12_000):
+        if condition():
+            return
+        time.sleep(0.01)
+    pytest.fail("gave up waiting")
+
+
+@pytest.mark.parametrize(("model", "kappa"), [("lerw", 2), ("saw", 8 / 3), ("percolation", 6)])
+def test_each_model_has_its_kappa(model, kappa):
+    times = np.array([500, 1000])
+    options = {"saw_steps": 10_000, "saw_attempts": 1000, "chunk_size": 1000}
+    flat, plain = sample(model, 3000, times, distortion=[0.8, 1], **options)
+    fit = loewner.fit_kappa(plain, times)
+    assert abs(fit.kappa - kappa) < 1.5 * fit.error + 0.03 * kappa
+    assert loewner.fit_kappa(flat, times).kappa > 1.2 * fit.kappa
+
+
+@pytest.mark.parametrize("model", ["lerw", "saw", "percolation"])
+def test_samples_depend_on_the_seed_and_not_on_workers_or_their_number(model):
+    u = sample(model, workers=1)
+    assert u.shape == (40, 2) and len(np.unique(u[:, 1])) == 40
+    assert np.array_equal(u[:33], sample(model, 33, workers=3))
+    assert not np.array_equal(u, sample(model, seed=1))
+
+
+def test_an_interface_is_extended_until_it_reaches_the_last_time():
+    found = loewner.sample_driving("percolation", 200, [50.0], distortion=0.1, chunk_size=200)
+    assert found.steps.min() > 5 * 50 ** (7 / 8) and np.isfinite(found.u).all()
+
+
+def test_a_walk_that_is_too_short_is_an_error():
+    with pytest.raises(ValueError, match="raise saw_steps"):
+        sample("saw", saw_steps=20)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"model": "ising"},
+        {"n_samples": 0},
+        {"times": [2, 1]},
+        {"distortion": -1},
+        {"seed": -1},
+        {"workers": 0},
+    ],
+)
+def test_bad_arguments_are_named(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        sample(**options)
+
+
+def test_more_samples_reuse_the_cache_and_other_parameters_do_not(tmp_path):
+    sample(n_samples=20, cache=tmp_path)
+    before = saved(tmp_path)
+    assert np.array_equal(sample(cache=tmp_path), sample())
+    assert len(saved(tmp_path)) == 4 and before.items() <= saved(tmp_path).items()
+    for change in [{"seed": 1}, {"distortion": 0.9}, {"times": [100, 201]}, {"chunk_size": 20}]:
+        assert np.array_equal(sample(cache=tmp_path, **change), sample(**change))
+    for change in [{}, {"saw_steps": 6000}, {"saw_attempts": 50}]:
+        assert np.array_equal(sample("saw", cache=tmp_path, **change), sample("saw", **change))
+
+
+@pytest.mark.parametrize("damage", ["empty", "cut", "flipped", "swapped"])
+def test_a_damaged_chunk_is_reported_and_recomputed(damage, tmp_path):
+    u = sample(cache=tmp_path)
+    first, second, *_ = saved(tmp_path)
+    content = first.read_bytes()
+    flipped = content.replace(u[0].tobytes(), u[1].tobytes())
+    spoiled = {
+        "empty": b"",
+        "cut": content[:-99],
+        "flipped": flipped,
+        "swapped": second.read_bytes(),
+    }
+    first.write_bytes(spoiled[damage])
+    with pytest.warns(UserWarning, match="000000.npz is damaged"):
+        assert np.array_equal(sample(cache=tmp_path), u)
+
+
+def test_a_chunk_from_a_later_release_is_left_alone(tmp_path):
+    sample(cache=tmp_path)
+    np.savez(next(iter(saved(tmp_path))), _header=json.dumps({"format_version": 99}))
+    with pytest.raises(ValueError, match="format version 99"):
+        sample(cache=tmp_path)
+
+
+def test_a_cache_in_format_1_is_found_and_still_holds_what_its_seed_gives(monkeypatch):
+    fresh = {model: sample(model, 10) for model in ("lerw", "saw", "percolation")}
+    monkeypatch.setattr(_chunks, "_compute", lambda *_, **__: pytest.fail("recomputed"))
+    for model, u in fresh.items():
+        np.testing.assert_allclose(
+            sample(model, 10, cache=Path(__file__).parent / "format_1"), u, atol=1e-4
+        )
+
+
+def test_a_full_disk_is_a_clear_error_and_loses_nothing(tmp_path, monkeypatch):
+    sample(n_samples=20, cache=tmp_path)
+    before = saved(tmp_path)
+
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="could not write .*npz: No space left"):
+        sample(cache=tmp_path)
+    assert saved(tmp_path) == before and not list(tmp_path.glob("*/*.part"))
+
+
+LONG = {"model": "percolation", "n_samples": 1500, "times": [5000.0], "chunk_size": 25}
+
+
+def start_long_run(cache):
+    code = f"import loewner; loewner.sample_driving(**{LONG}, cache={str(cache)!r}, workers=2)"
+    code = "import signal; signal.signal(2, signal.default_int_handler); " + code
+    return subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True)
+
+
+@pytest.fixture(scope="module")
+def uninterrupted():
+    return sample(**LONG)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_run_resumes_to_the_same_numbers(how, tmp_path, uninterrupted):
+    process = start_long_run(tmp_path)
+    wait_for(lambda: len(saved(tmp_path)) >= 2)
+    process.send_signal(how)
+    process.communicate()
+    before = saved(tmp_path)
+    assert process.returncode == -how and len(before) < 60
+    assert np.array_equal(sample(**LONG, cache=tmp_path), uninterrupted)
+    assert before.items() <= saved(tmp_path).items()
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_runs_can_share_a_cache(tmp_path, uninterrupted):
+    for process in [start_long_run(tmp_path), start_long_run(tmp_path)]:
+        progress = process.communicate()[1]
+        assert process.returncode == 0 and "60/60" in progress and "damaged" not in progress
+    assert np.array_equal(sample(**LONG, cache=tmp_path), uninterrupted)
+
+
+def test_a_cluster_gives_the_same_numbers_even_if_a_worker_is_killed(tmp_path, uninterrupted):
+    distributed = pytest.importorskip("distributed")
+    layout = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with distributed.LocalCluster(**layout) as cluster, distributed.Client(cluster) as client:
+        assert np.array_equal(sample("saw", scheduler=client), sample("saw"))
+        victim = min(client.run(os.getpid).values())
+        with ThreadPoolExecutor(1) as pool:
+            run = pool.submit(sample, **LONG, cache=tmp_path, scheduler=cluster.scheduler_address)
+            wait_for(lambda: len(saved(tmp_path)) >= 2)
+            os.kill(victim, signal.SIGKILL)
+            assert len(saved(tmp_path)) < 60
+            assert np.array_equal(run.result(), uninterrupted)

@@ -1,0 +1,129 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import contourpy
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.ndimage import gaussian_filter
+
+from loewner._cli import main
+
+ROOT = Path(__file__).parents[1]
+SAMPLES = "n_samples=200 chunk_size=100 time_scale=0.01 saw_steps=10000 saw_attempts=100"
+TINY = {
+    "01_introduction": "exact_steps=10,30,100 gallery_steps=200 round_trip_steps=1e3",
+    "02_distorted_models": f"{SAMPLES} distortions=[0.95,1] drawn_steps=100",
+    "03_faster_zipper": "lengths=300,1000 benchmark_steps=500 memory_steps=1e3 "
+    "scaling_samples=4 patience=1e-4",
+    "04_slit_comparison": "n_walks=2 n_steps=2000",
+    "appendix_simulations": "n_curves=20 radii=4,8,16 recipe_curves=10 recipe_steps=1000 "
+    "saw_steps=5000 equilibration_steps=50 equilibration_chains=2 "
+    "correlation_samples=40 timing_repeats=1",
+    "sharper_test": f"{SAMPLES} tuning_samples=50 batch_sizes=50 target_batch=100 "
+    "percolation_samples=100 verdict_curves=30 verdict_steps=200",
+    "your_curves": "n_drawn=2",
+    "05_conclusions": "",
+}
+
+
+def run(name, out, *settings):
+    pairs = [word for setting in settings for word in ("-p", *setting.split("=", 1))]
+    return main(["run", name, "--out", str(out), *pairs])
+
+
+def test_every_notebook_runs_and_together_they_write_all_that_is_committed(tmp_path):
+    assert sorted(TINY) == sorted(path.stem for path in ROOT.glob("notebooks/*.py"))
+    for name, settings in TINY.items():
+        assert run(name, tmp_path, *settings.split()) == 0, name
+    for pattern in ("data/*.csv", "data/*.json", "figures/*", "notebooks/*.ipynb"):
+        written, committed = (
+            {p.name for p in f.glob(pattern) if "your_" not in p.name} for f in (tmp_path, ROOT)
+        )
+        assert written == committed
+    for path in tmp_path.glob("data/*.csv"):
+        if "your_" not in path.name:
+            assert list(pd.read_csv(path)) == list(pd.read_csv(ROOT / "data" / path.name))
+    assert (
+        pd.read_csv(tmp_path / "data/your_curves_verdict.csv").verdict[0] == "consistent with SLE"
+    )
+
+
+def test_contours_of_a_random_field_go_from_file_to_verdict(tmp_path):
+    rng, parts = np.random.default_rng(0), []
+    while len(parts) < 60:
+        field = gaussian_filter(rng.standard_normal((300, 300)), 1)
+        field[:150, 0], field[150:, 0] = 1, -1  # one line starts from the middle of the left edge
+        lines = contourpy.contour_generator(z=field).lines(0)
+        line = next(c for c in lines if (c[[0, -1]] == [0, 149.5]).all(axis=1).any())
+        parts.append(
+            pd.DataFrame(line[:: rng.choice([1, -1])], columns=["x", "y"]).assign(curve=len(parts))
+        )
+    path = tmp_path / "level $lines$ 'été'.csv"
+    pd.concat(parts).to_csv(path, index=False)
+
+    assert run("your_curves", tmp_path, f"path={path}") == 0
+    verdict, kappas, driving = (
+        pd.read_csv(tmp_path / f"data/your_curves_{name}.csv")
+        for name in ("verdict", "kappa", "driving")
+    )
+    assert verdict.verdict[0] == "undecided" and "too small" in verdict.reason[0]
+    assert abs(kappas.kappa[0] - 6) < 2 * kappas.error[0] and driving.curve.nunique() == 60
+
+
+def test_one_short_curve_read_with_options(tmp_path):
+    (tmp_path / "c.txt").write_text("0.1 4 0\n0.2 4 2\n0.4 5 4\n")
+    options = "read_options={'columns': (1, 2)}"
+    assert run("your_curves", tmp_path, f"path={tmp_path / 'c.txt'}", options, "edge=bottom") == 0
+    assert pd.read_csv(tmp_path / "data/your_curves_driving.csv").t[:2].tolist() == [0, 1]
+
+
+def test_an_edited_notebook_is_kept_and_can_be_run(tmp_path, capsys):
+    path = tmp_path / "notebooks/05_conclusions.ipynb"
+    assert run("05", tmp_path) == 0
+    notebook = nbformat.read(path, 4)
+    notebook.cells.append(nbformat.v4.new_code_cell("print('mine', 6 * 7)"))
+    nbformat.write(notebook, path)
+    assert run(str(path), tmp_path) == 0 and "mine 42" in capsys.readouterr().out
+    assert run("05", tmp_path) == 0
+    assert (
+        "mine" in path.with_suffix(".edited-1.ipynb").read_text()
+        and "'mine'" not in path.read_text()
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "out", "setting", "message"),
+    [
+        ("07", None, "seed=1", "unknown notebook '07'"),
+        ("02", None, "samples=5", "unknown parameter 'samples'.*n_samples"),
+        ("02", None, "n_samples=2.5", "n_samples must be a whole number"),
+        ("your_curves", None, "path=absent.csv", "no file or folder"),
+        ("02", ROOT, "seed=1", "committed results"),
+    ],
+)
+def test_mistakes_get_a_short_message(name, out, setting, message, tmp_path, capsys):
+    assert run(name, out or tmp_path, setting) != 0
+    error = capsys.readouterr().err
+    assert re.search(message, error) and "Traceback" not in error
+
+
+def test_plain_papermill_redraws_from_stored_tables_and_refuses_a_misspelt_name(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        ROOT / "notebooks/02_distorted_models.ipynb",
+        "out.ipynb",
+    ]
+    failed = subprocess.run(
+        [*command, "-p", "sede", "1"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert failed.returncode and "unknown parameter 'sede'" in failed.stderr
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    results = tmp_path / "results/paper"
+    assert (results / "figures/kappa.tex").read_text() == (ROOT / "figures/kappa.tex").read_text()
+    assert not (results / "cache").exists()
