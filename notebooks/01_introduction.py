@@ -209,7 +209,7 @@ def gallery(kappas, steps, seed):
 run = {"kappas": size.gallery_kappas, "steps": size.gallery_steps, "seed": size.seed}
 curves = study.table("sle_gallery", gallery, **run).groupby("kappa")
 n_rows = (len(curves) + 1) // 2
-figure, axes = study.figure(n_rows, 2, columns=2, aspect=0.3 * n_rows, sharex=True, sharey=True)
+figure, axes = study.figure(n_rows, 2, columns=2, aspect=0.21 * n_rows, sharex=True, sharey=True)
 for ax in axes.flat:
     ax.axis("off")
 for ax, (kappa, points) in zip(axes.flat, curves, strict=False):

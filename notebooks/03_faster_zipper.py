@@ -82,7 +82,7 @@ def best_time(function, curve, patience, **options):
     """The least time that `function` takes on a curve, in seconds, and its result."""
     function(curve[:100], **options)
     times = []
-    while not times or sum(times) < patience * (1 if len(times) >= 3 else 10):
+    while not times or sum(times) < patience * (1 if len(times) >= 3 else 4):
         began = time.perf_counter()
         result = function(curve, **options)
         times.append(time.perf_counter() - began)

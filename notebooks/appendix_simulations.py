@@ -274,7 +274,7 @@ def equilibration(n_chains, **parameters):
     rows = study.chunks(watch_chains, n_chains, **parameters)
     rows.loc[rows.sweeps >= 128, "sweeps"] = 192  # pool the long run, chain by chain
     by_chain = rows.groupby(["start", "sweeps", "chain"]).mean().groupby(["start", "sweeps"])
-    return by_chain.mean().join(2 * by_chain.sem(), rsuffix="_error").reset_index()
+    return by_chain.mean().join(2 * by_chain.sem().add_suffix("_error")).reset_index()
 
 
 run = {

@@ -231,6 +231,7 @@ for (factor, model), ax in zip([(f, m) for f in (NEAR, 1) for m in MODELS], axes
         ax.plot(rows.n_curves, rows.share, label=LABELS[test], **line_style(k, **weight))
     ax.axhline(0.05 if factor == 1 else 0.8, color="grey", linewidth=0.5, zorder=0)
     ax.set(xscale="log", title=rf"{LABELS[model]}, $\lambda = {factor:g}$")
+ax.xaxis.set_minor_formatter("")
 axes[0, 0].set_ylabel("power")
 axes[1, 0].set_ylabel("false alarms")
 axes[1, 1].set_xlabel("curves in a batch")

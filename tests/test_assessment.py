@@ -71,6 +71,13 @@ def test_curves_that_span_the_box_start_where_they_meet():
     assert "set edge=" in assess([c + k for k, c in enumerate(spanning)]).notes[0]
 
 
+def test_starts_may_be_a_little_off_the_edge():
+    curves = curves_of("saw")[:40]
+    found = assess([c + 0.02j * k for k, c in enumerate(curves)])
+    assert not found.dropped and "within a step" in found.notes[0]
+    np.testing.assert_allclose(found.u, assess(curves).u, atol=1e-5)
+
+
 def test_odd_curves_are_reported():
     good = curves_of("saw")[:100]
     ring = np.array([5j, 1 + 5j, 6j, 5j])

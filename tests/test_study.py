@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -58,6 +60,12 @@ def test_a_table_is_reused_only_if_it_is_intact_and_its_parameters_match(tmp_pat
     (tmp_path / "data/trial.json").write_text(json.dumps(record | {"format_version": 99}))
     with pytest.raises(ValueError, match="format version 99"):
         run(2)
+
+
+def test_a_table_in_format_1_is_reused(tmp_path):
+    shutil.copytree(Path(__file__).parent / "format_1/data", tmp_path / "data")
+    table = study_in(tmp_path).table("trial", lambda n: pytest.fail("recomputed"), n=[1, 2])
+    assert table.to_dict("list") == {"model": ["saw", "lerw"], "value": [0.25, 3e-9]}
 
 
 def test_chunks_are_not_reused_once_their_task_is_edited(tmp_path):

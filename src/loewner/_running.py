@@ -90,6 +90,7 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], *, for_git: 
         executed = papermill.execute_notebook(
             before, after, parameters, kernel_name=_KERNEL, progress_bar=False,
             log_output=True, stdout_file=sys.stdout, stderr_file=sys.stderr,
+            shutdown_kernel="immediate",
         )  # fmt: skip
     _tidy(executed, notebook, for_git)
     if not for_git:

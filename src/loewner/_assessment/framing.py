@@ -43,9 +43,18 @@ def frame(curves: list[Curve], edge: str | None) -> Frame:
     lows = np.array([[(turn * curve).imag.min() for turn in EDGES.values()] for curve in curves])
     box = lows.min(axis=0)
     slack = _TOUCHING * -min(box[:2] + box[2:])
-    notes = []
+    notes, reach = [], slack
+    heights = np.array(
+        [[(turn * c[[0, -1]]).imag.min() for turn in EDGES.values()] for c in curves]
+    )
+    if np.median(heights - box, axis=0).min() > slack:  # as on a lattice with a zigzag boundary
+        reach = max(slack, np.median(np.concatenate([np.abs(np.diff(c[:100])) for c in curves])))
+        notes.append(
+            "Most curves have no end exactly on an edge, so ends within a step of one count. "
+            "Points that lie behind a curve's start are moved level with it."
+        )
     if edge is None:
-        edge, ties = _choose_edge(curves, lows, slack)
+        edge, ties = _choose_edge(curves, lows, reach)
         if ties:
             notes.append(
                 f"The curves also end on the {ties[0]} edge. They are read from the {edge} one; "
@@ -57,7 +66,7 @@ def frame(curves: list[Curve], edge: str | None) -> Frame:
 
     result, turns = Frame(edge, {}, {}, {}, notes), list(EDGES.values())
     for index, curve in enumerate(curves):
-        on_edge = (turns[side] * curve[[0, -1]]).imag <= box[side] + slack
+        on_edge = (turns[side] * curve[[0, -1]]).imag <= box[side] + reach
         if abs(curve[-1] - curve[0]) <= slack:
             result.dropped[index] = "closed"
         elif not on_edge.any():
@@ -66,6 +75,6 @@ def frame(curves: list[Curve], edge: str | None) -> Frame:
             curve = curve if on_edge[0] else curve[::-1]
             distances = [(turns[k] * curve[0]).imag - box[k] for k in walls]
             moved = turns[side] * (curve - curve[0])
-            moved.imag = np.maximum(moved.imag, 0)  # by no more than the slack
+            moved.imag = np.maximum(moved.imag, 0)  # by no more than `reach`
             result.curves[index], result.room[index] = moved, min(distances, default=np.inf)
     return result

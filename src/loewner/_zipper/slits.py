@@ -11,6 +11,7 @@ from .tilted import is_flat, remove_tilted, tilted_shape
 from .vertical import grow_vertical, remove_vertical
 
 VERTICAL, TILTED, GROWING = 0, 1, 2  # GROWING is the inverse of VERTICAL
+_TILE = 64 * WIDTH  # so many points stay in the fastest cache while slit after slit acts on them
 
 
 @kernel(inline=True)
@@ -46,15 +47,16 @@ def unzip_group(kind: int, xs: Floats, ys: Floats, start: int, count: int) -> No
 @kernel
 def sweep(kind: int, xs: Floats, ys: Floats, first: int, last: int, stop: int) -> None:
     """Put the points last..stop through the slits first..last."""
-    for k in range(first, last):
-        for i in range(last, stop, WIDTH):
-            old_x, old_y = load(xs, i), load(ys, i)
-            x, y = slit_map(kind, old_x, old_y, xs[k], ys[k])
-            if i + WIDTH > stop:
-                inside = load(LANE_NUMBERS, 0) < stop - i
-                x, y = where(inside, x, old_x), where(inside, y, old_y)
-            store(xs, i, x)
-            store(ys, i, y)
+    for tile in range(last, stop, _TILE):
+        for k in range(first, last):
+            for i in range(tile, min(tile + _TILE, stop), WIDTH):
+                old_x, old_y = load(xs, i), load(ys, i)
+                x, y = slit_map(kind, old_x, old_y, xs[k], ys[k])
+                if i + WIDTH > stop:
+                    inside = load(LANE_NUMBERS, 0) < stop - i
+                    x, y = where(inside, x, old_x), where(inside, y, old_y)
+                store(xs, i, x)
+                store(ys, i, y)
 
 
 @kernel
