@@ -55,16 +55,16 @@ import loewner
 from loewner.notebook import Study, line_style
 
 PAPERS_LENGTHS = [k * 10**power for power in (3, 4, 5) for k in (1, 2, 5)] + [10**6]
-SWEEP = [5, 10, 20, 30, 40, 50, 75, 100, 200, 300, 500]
+SWEEP = [5, 10, 20, 30, 40, 50, 75, 100, 200, 300]
 study = Study(
     globals(),  # each size is (quick, paper)
     seed=(0, 0),
     lengths=(PAPERS_LENGTHS[:6], PAPERS_LENGTHS),
-    block_lengths=(SWEEP[:-2], SWEEP),
+    block_lengths=(SWEEP[:-1], SWEEP),
     benchmark_steps=(20_000, 100_000),
     memory_steps=(10**6, 10**7),
     scaling_samples=(400, 2000),
-    patience=(0.05, 0.5),
+    patience=(0.03, 0.25),
 )
 size = study.size
 if len(size.lengths) < 2:

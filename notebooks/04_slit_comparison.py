@@ -42,7 +42,7 @@ from loewner.notebook import Study, line_style
 study = Study(
     globals(),  # each size is (quick, paper)
     seed=(0, 0),
-    n_walks=(10, 40),
+    n_walks=(8, 40),
     n_steps=(100_000, 1_000_000),
     thinnings=([2, 5, 10, 20, 50, 100], [2, 5, 10, 20, 50, 100]),
     least_direct_thinning=(5, 5),

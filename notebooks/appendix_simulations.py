@@ -52,12 +52,12 @@ from loewner.notebook import LABELS, MODELS, Study, line_style
 study = Study(
     globals(),  # each size is (quick, paper)
     seed=(0, 0),
-    n_curves=(500, 4000),
+    n_curves=(500, 2000),
     radii=([8, 16, 32, 64, 128], [8, 16, 32, 64, 128, 256, 512]),
-    recipe_curves=(100, 400),
+    recipe_curves=(100, 250),
     recipe_steps=(10_000, 50_000),
     equilibration_steps=(2000, 20_000),
-    equilibration_chains=(6, 12),
+    equilibration_chains=(6, 8),
     saw_steps=(20_000, 200_000),
     correlation_samples=(2000, 10_000),
     timing_repeats=(10, 40),

@@ -40,7 +40,7 @@ saw_steps = None
 saw_attempts = None
 chunk_size = None
 percolation_scales = None  # other multiples of that time, for percolation
-percolation_samples = None  # for scales up to 4; beyond that, half as many
+percolation_samples = None  # at each of those
 verdict_curves = None
 verdict_steps = None
 
@@ -69,9 +69,9 @@ study = Study(
     saw_steps=(40_000, 200_000),
     saw_attempts=(2000, 4000),
     chunk_size=(500, 1000),
-    percolation_scales=([0.25, 4.0], [0.0625, 0.25, 4.0, 16.0]),
-    percolation_samples=(1000, 6000),
-    verdict_curves=(300, 2000),
+    percolation_scales=([0.25, 2.0], [0.0625, 0.25, 4.0]),
+    percolation_samples=(1000, 9000),
+    verdict_curves=(300, 1000),
     verdict_steps=(1500, 4000),
 )
 size = study.size
@@ -297,11 +297,10 @@ checks.round(4)
 
 
 # %%
-def percolation_lengths(scales, most, batch, **_):
+def percolation_lengths(scales, count, batch, **_):
     rows = []
     for scale in sorted({1, *scales}):
-        n = most if scale <= 4 else most // 2
-        request = (size.n_samples, size.distortions) if scale == 1 else (n, [NEAR, 1.0])
+        request = (size.n_samples, size.distortions) if scale == 1 else (count, [NEAR, 1.0])
         times, samples, steps = draw("percolation", *request, size.seed, scale)
         for factor in (NEAR, 1):
             u = samples[factor]
@@ -316,7 +315,7 @@ def percolation_lengths(scales, most, batch, **_):
 
 options = {
     "scales": size.percolation_scales,
-    "most": size.percolation_samples,
+    "count": size.percolation_samples,
     "batch": size.target_batch,
 }
 lengths = study.table("percolation_lengths", percolation_lengths, **options, **run)
