@@ -315,8 +315,7 @@ final.assign(rejects=final.p_value < 0.01).pivot_table("rejects", "distortion", 
 ]
 
 # %% [markdown]
-# The tests on sign patterns do most of the work, and at a 5% distortion they need nearly all of the
-# paper's samples to do it. [A sharper test](sharper_test.ipynb) needs far fewer.
+# At full size, the tests on sign patterns do most of the work. They need half or more of the samples to see $\lambda = 0.95$ reliably, and they mostly miss $\lambda = 1.05$ altogether. [A sharper test](sharper_test.ipynb) needs far fewer.
 #
 # ## Are the samples independent?
 #
@@ -329,11 +328,13 @@ def sample_checks(u, steps):
     def lag_one(values):
         return np.corrcoef(values[1:], values[:-1])[0, 1]
 
-    signs = np.sign(np.diff(u, prepend=0))
+    increments = np.diff(u, prepend=0)
+    signs = np.sign(increments)
     yield {
         "n_samples": len(u),
         "mean_steps": steps.mean(),
         "steps_error": 2 * stats.sem(steps),
+        "neighbours": np.mean(increments[:, 1:] * increments[:, :-1]) / increments.var(),
         "lag_one_u": lag_one(u[:, -1]),
         "lag_one_u_squared": lag_one(u[:, -1] ** 2),
         "lag_one_signs": max(map(lag_one, signs.T), key=abs),

@@ -31,6 +31,7 @@ n_walks = None
 n_steps = None  # in each walk
 thinnings = None  # use every k-th point, for each k here
 least_direct_thinning = None  # the direct method is too slow for finer ones
+finest_direct_walks = None  # how many walks it unzips at that thinning, which is most of the cost
 
 # %%
 import numpy as np
@@ -46,6 +47,7 @@ study = Study(
     n_steps=(100_000, 1_000_000),
     thinnings=([2, 5, 10, 20, 50, 100], [2, 5, 10, 20, 50, 100]),
     least_direct_thinning=(5, 5),
+    finest_direct_walks=(4, 20),
 )
 size = study.size
 if any(size.n_steps % k for k in size.thinnings):
@@ -79,7 +81,9 @@ for k in (1, 10):
 
 
 # %%
-def unzip_every_way(index, seed, n_steps, thinnings, least_direct_thinning):
+def unzip_every_way(index, seed, n_steps, thinnings, least_direct_thinning, finest_direct_walks):
+    least = {"vertical": 1, "tilted": 2}
+    least["blocks"] = least["direct"] = least_direct_thinning + (index >= finest_direct_walks)
     walk = loewner.saw(n_steps, [seed, index])
     ways = {
         "vertical": {},
@@ -89,7 +93,7 @@ def unzip_every_way(index, seed, n_steps, thinnings, least_direct_thinning):
     }
     for k in [1, *thinnings]:
         for way, options in ways.items():
-            if way == "vertical" or k >= (2 if way == "tilted" else least_direct_thinning):
+            if k >= least[way]:
                 driving = loewner.unzip(walk[::k], **options)
                 ends = {"T": driving.t[-1], "U_T": driving.u[-1], "max_U": abs(driving.u).max()}
                 yield {"walk": index, "way": way, "n_points": n_steps // k, **ends}
@@ -196,6 +200,8 @@ headers = {f"{name} {quantity}": f"${quantity}$, {name}" for name, quantity in s
 study.latex(
     "series_errors", shown.set_axis(headers, axis=1).reset_index(), headers | {"n_points": "$N$"}
 )
+for row in series_errors.query("quantity == 'T' and n_walks < @size.n_walks").itertuples():
+    print(f"REDUCED: the row for N = {row.n_points:,} uses {row.n_walks} of the {size.n_walks} walks.")
 shown
 
 # %%
