@@ -315,7 +315,9 @@ final.assign(rejects=final.p_value < 0.01).pivot_table("rejects", "distortion", 
 ]
 
 # %% [markdown]
-# At full size, the tests on sign patterns do most of the work. They need half or more of the samples to see $\lambda = 0.95$ reliably, and they mostly miss $\lambda = 1.05$ altogether. [A sharper test](sharper_test.ipynb) needs far fewer.
+# At full size, the tests on sign patterns do most of the work. They need half or more of the
+# samples to see $\lambda = 0.95$ reliably, and they mostly miss $\lambda = 1.05$ altogether. [A
+# sharper test](sharper_test.ipynb) needs far fewer.
 #
 # ## Are the samples independent?
 #

@@ -43,11 +43,11 @@ from loewner.notebook import Study, line_style
 study = Study(
     globals(),  # each size is (quick, paper)
     seed=(0, 0),
-    n_walks=(8, 40),
+    n_walks=(6, 40),
     n_steps=(100_000, 1_000_000),
     thinnings=([2, 5, 10, 20, 50, 100], [2, 5, 10, 20, 50, 100]),
     least_direct_thinning=(5, 5),
-    finest_direct_walks=(4, 20),
+    finest_direct_walks=(2, 6),
 )
 size = study.size
 if any(size.n_steps % k for k in size.thinnings):
@@ -201,7 +201,9 @@ study.latex(
     "series_errors", shown.set_axis(headers, axis=1).reset_index(), headers | {"n_points": "$N$"}
 )
 for row in series_errors.query("quantity == 'T' and n_walks < @size.n_walks").itertuples():
-    print(f"REDUCED: the row for N = {row.n_points:,} uses {row.n_walks} of the {size.n_walks} walks.")
+    print(
+        f"REDUCED: the row for N = {row.n_points:,} uses {row.n_walks} of the {size.n_walks} walks."
+    )
 shown
 
 # %%

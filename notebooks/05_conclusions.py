@@ -112,7 +112,11 @@ for model, rows in variance.groupby("model", sort=False):
 show("kappa")
 
 # %% [markdown]
-# The estimates agree, but our error bars are wider. The paper does not say how it found its own. The first column below shows that they have about the size that a fit with an intercept reports if it takes the ten times to be independent. They are not independent, and the second column is the factor by which that fit then understates its error. The last column repeats the comparison with the same kind of fit, and its true error, on both sides.
+# The estimates agree, but our error bars are wider. The paper does not say how it found its own.
+# The first column below shows that they have about the size that a fit with an intercept reports if
+# it takes the ten times to be independent. They are not independent, and the second column is the
+# factor by which that fit then understates its error. The last column repeats the comparison with
+# the same kind of fit, and its true error, on both sides.
 
 # %%
 look = both.set_index(["model", "distortion"])
@@ -173,7 +177,12 @@ for text, theirs, ours, tests, part in findings:
 show("tests")
 
 # %% [markdown]
-# One finding differs: the sign tests are much weaker against stretching than against flattening. The table below, of the correlation between neighbouring increments, shows why. Flattening makes it positive and stretching makes it negative, but the lattice adds a positive amount of its own, as the undistorted curves show. That helps the tests on one side and hinders them on the other. The paper gives no numbers for $\lambda > 1$, so this is a difference from our reading of one sentence.
+# One finding differs: the sign tests are much weaker against stretching than against flattening.
+# The table below, of the correlation between neighbouring increments, shows why. Flattening makes
+# it positive and stretching makes it negative, but the lattice adds a positive amount of its own,
+# as the undistorted curves show. That helps the tests on one side and hinders them on the other.
+# The paper gives no numbers for $\lambda > 1$, so this is a difference from our reading of one
+# sentence.
 
 # %%
 checks = study.read("sample_checks")
@@ -190,7 +199,13 @@ ours, paper = (
 )
 for method in ("direct", "blocks"):  # the paper's lines are drawn through all its sizes
     exponent = np.polyfit(np.log(ours.index), np.log(ours.seconds[method]), 1)[0]
-    claim("timing", f"exponent over all N: {method}", stated[f"{method}_exponent"], exponent, within=0.1)
+    claim(
+        "timing",
+        f"exponent over all N: {method}",
+        stated[f"{method}_exponent"],
+        exponent,
+        within=0.1,
+    )
 scaled = ours.block_length.blocks / np.sqrt(ours.index)
 claim(
     "timing", "best b / sqrt(N), median", stated.block_rule_coefficient, scaled.median(), factor=2
@@ -209,12 +224,19 @@ for n in ours.index.intersection(paper.index):
 show("timing")
 
 # %% [markdown]
-# Where a speed-up differs, ours is the larger, and only on short curves. There the fixed cost of composing each slit's series counts most, and it depends on how that is coded. The exponent of the block method is not a true one, in the paper or here: the same fixed cost flattens the line at small $N$, and the slope climbs as $N$ grows.
+# Where a speed-up differs, ours is the larger, and only on short curves. There the fixed cost of
+# composing each slit's series counts most, and it depends on how that is coded. The exponent of the
+# block method is not a true one, in the paper or here: the same fixed cost flattens the line at
+# small $N$, and the slope climbs as $N$ grows.
+
 
 # %%
 def slopes(table):
     times = table.seconds.blocks
-    halves = {"smaller half of the sizes": times.iloc[: len(times) // 2 + 1], "larger half": times.iloc[len(times) // 2 - 1 :]}
+    halves = {
+        "smaller half of the sizes": times.iloc[: len(times) // 2 + 1],
+        "larger half": times.iloc[len(times) // 2 - 1 :],
+    }
     return {name: np.polyfit(np.log(t.index), np.log(t), 1)[0] for name, t in halves.items()}
 
 
@@ -270,7 +292,12 @@ for model in steps.index:
 show("steps")
 
 # %% [markdown]
-# All three differ, and by nearly the same factor. Our samplers are not the likely cause: [the appendix](appendix_simulations.ipynb) runs the paper's own LERW recipe and gets our count. Nor is the unit of the hexagonal lattice, which the paper does not state, since that touches only one model. A common cause fits better. The counts would agree if the paper's curves were unzipped somewhat past $T$, by the factor in the second column. That is a guess which the paper gives no means to check, and no other result depends on it.
+# All three differ, and by nearly the same factor. Our samplers are not the likely cause: [the
+# appendix](appendix_simulations.ipynb) runs the paper's own LERW recipe and gets our count. Nor is
+# the unit of the hexagonal lattice, which the paper does not state, since that touches only one
+# model. A common cause fits better. The counts would agree if the paper's curves were unzipped
+# somewhat past $T$, by the factor in the second column. That is a guess which the paper gives no
+# means to check, and no other result depends on it.
 
 # %%
 ratio = models.mean_steps / steps
@@ -298,7 +325,7 @@ pd.crosstab(table.topic, table.verdict, margins=True)
 # | percolation | $N$ steps, lattice unit not stated | as many steps as it takes, bonds of length 1 | no curve falls short of $T$ |
 # | distortions | not said to share curves | one curve serves every $\lambda$ | it saves sampling, but correlates the rows |
 # | $\kappa$ | weighted least squares | the same through the origin, with errors from the scatter between curves | the ten times are correlated |
-# | series error at $N = 200{,}000$ | forty walks | twenty of the forty | the direct method there is most of section 4's cost |
+# | series error at $N = 200{,}000$ | forty walks | a few of the forty, set by `finest_direct_walks` | the direct method there is most of section 4's cost |
 # | section 4's walks | not said how they were drawn | forty separate chains | they are then independent |
 #
 # ## Misprints in the paper

@@ -169,9 +169,7 @@ checks = study.read("sample_checks")
 plain = checks[checks.distortion == 1].set_index("model")[["mean_steps", "steps_error"]]
 plain["the paper's"] = papers.mean_steps
 plain["paper's / ours"] = plain["the paper's"] / plain.mean_steps
-print(
-    f"Our curves were unzipped to {checks.attrs['parameters']['time_scale']:g} times the paper's T."
-)
+print(f"Our last time over the paper's T: {checks.attrs['parameters']['time_scale']:g}")
 plain.round(2)
 
 # %% [markdown]

@@ -70,9 +70,9 @@ study = Study(
     saw_attempts=(2000, 4000),
     chunk_size=(500, 1000),
     percolation_scales=([0.25, 2.0], [0.0625, 0.25, 4.0]),
-    percolation_samples=(1000, 9000),
-    verdict_curves=(300, 1000),
-    verdict_steps=(1500, 4000),
+    percolation_samples=(500, 9000),
+    verdict_curves=(250, 1000),
+    verdict_steps=(1000, 4000),
 )
 size = study.size
 if 1 not in size.distortions or len(size.distortions) < 2 or size.seed == size.tuning_seed:
@@ -188,8 +188,8 @@ tuned = tuned.pivot(index="separation", columns=["model", "distortion"], values=
 tuned.rename(lambda share: f"T/{1 / share:.0f}" if share else "0").round(1)
 
 # %% [markdown]
-# At full size, a separation of $T/80$ is the one that suits both LERW and SAW, and it is the
-# library's default. None suits percolation, to which we come back below.
+# At full size, a separation of $T/80$ is the widest that keeps the power for both LERW and SAW, and
+# it is the library's default. None suits percolation, to which we come back below.
 #
 # ## Power, on fresh seeds
 #
@@ -259,8 +259,11 @@ study.latex("power", shown.rename(index=LABELS).reset_index(), {"distortion": r"
 shown
 
 # %% [markdown]
-# Undistorted percolation is rejected far too often, so its apparent power is not to be trusted
-# either.
+# The power is there, and for LERW the false alarms are consistent with 5%. For SAW they are not: it
+# has a small lattice effect that the tuning samples were too few to show. We report that rather
+# than tune again on the samples that revealed it. Undistorted percolation is rejected nearly
+# always, so its apparent power is not to be trusted either. With enough curves any lattice will
+# show, so **a rejection by this test alone is not a verdict**.
 #
 # ## Lattice effect or real departure?
 #
@@ -286,9 +289,9 @@ checks = study.table("resolution", resolution, **run).set_index(["model", "disto
 checks.round(4)
 
 # %% [markdown]
-# The extrapolation is built to overcorrect rather than undercorrect, so that it does not call a
-# lattice effect real. The price is an error about twice as large, and a bias against small positive
-# amplitudes.
+# At full size, no undistorted model is found "real". The extrapolation is built to overcorrect
+# rather than undercorrect, so that it does not call a lattice effect real. The price is an error
+# about twice as large, and a bias against small positive amplitudes.
 #
 # ## How long must percolation interfaces be?
 #

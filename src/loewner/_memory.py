@@ -75,8 +75,8 @@ def sharper_test(u: ArrayLike, times: ArrayLike, *, separation: float = SEPARATI
 
     `u` has shape (samples, times), for equally spaced times up to T; 320 of them is a good choice.
     A lattice correlates nearby increments even for SLE, so only pairs at least `separation` * T
-    apart count. The default suits curves of several thousand steps with kappa up to about 3. For
-    shorter or rougher curves, see `resolution_check`.
+    apart count. That shrinks the effect but does not remove it, least of all for short or rough
+    curves, so follow up any rejection with `resolution_check`.
     """
     increments = _increments(u, times)
     return _student(_amplitudes(increments, _least_lag(increments.shape[1], separation)))
