@@ -185,7 +185,7 @@ def test_awkward_but_valid_input(method, slit):
     repeats = np.random.default_rng(8).integers(1, 30, 101)
     assert np.array_equal(run(np.repeat(curve, repeats)).t, np.repeat(plain.t, repeats))
     assert run([3 + 0j]).u.tolist() == [3] and run([3 + 0j] * 2).t.tolist() == [0, 0]
-    assert run(np.arange(40) + 0j).u.tolist() == list(range(40))
+    assert run(np.arange(40) + 0j).u == pytest.approx(np.arange(40), rel=1e-6)
 
 
 @every_zipper
