@@ -275,7 +275,9 @@ for row in series.itertuples():
 show("accuracy")
 
 # %% [markdown]
-# @ACCURACY
+# The paper prints no values for its figures 3 and 4, so only their order and trend can be compared.
+# For $U_T$ the margin between the slit and the number of points is small. Our row for
+# $N = 200{,}000$ is reduced: [notebook 4](04_slit_comparison.ipynb) says how many walks it uses.
 #
 # ## Steps unzipped
 
