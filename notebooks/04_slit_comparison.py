@@ -132,9 +132,9 @@ study.write("slit_errors", slit_errors, **vars(size))
 # %% [markdown]
 # ## The number of points matters more than the slit
 #
-# The upper series in each figure is the error from using only $N$ points, taking the result from
-# all of them as exact. The lower one is the difference between tilted and vertical slits on the
-# same $N$ points. Bars are two standard errors of the mean over walks.
+# The first series in each figure is the error from using only $N$ points, taking the result from
+# all of them as exact. The second is the difference between tilted and vertical slits on the same
+# $N$ points. Bars are two standard errors of the mean over walks.
 
 
 # %%
@@ -147,7 +147,7 @@ def draw_errors(quantity, name):
         ax.errorbar(rows.n_points, rows.relative_error, rows.error, label=label, **style)
     ax.set(xscale="log", yscale="log", xlabel="points used, $N$")
     ax.set_ylabel(f"relative difference in ${quantity}$")
-    ax.legend(loc="lower left")
+    ax.legend(loc="upper right")
     study.save(name, figure)
 
 
@@ -155,6 +155,16 @@ draw_errors("T", "capacity_errors")
 
 # %%
 draw_errors("U_T", "driving_errors")
+
+# %% [markdown]
+# The errors in $U_T$ have a heavy tail, so one walk can make the mean, and its error bar reach
+# zero. The medians are steadier.
+
+# %%
+by_size = differences.query("quantity == 'U_T' and comparison in ['fewer points', 'tilted slits']")
+by_size.groupby(["n_points", "comparison"]).difference.agg(["mean", "median", "max"]).unstack().map(
+    "{:.1e}".format
+)
 
 # %% [markdown]
 # ## How fast do they converge?
@@ -213,5 +223,6 @@ for larger, smaller in [("fewer points", "tilted slits"), ("tilted slits", "bloc
     print(f"{larger} / {smaller}: from {ratio.min():,.1f} to {ratio.max():,.1f}")
 
 # %% [markdown]
-# So the order is the paper's: first the number of points, then the slit, and far behind them the
-# series. Effort is best spent on more points, with the cheaper vertical slit.
+# So the order is the paper's, except where an outlier lifts a mean: first the number of points,
+# then the slit, and far behind them the series. Effort is best spent on more points, with the
+# cheaper vertical slit.

@@ -276,8 +276,9 @@ show("accuracy")
 
 # %% [markdown]
 # The paper prints no values for its figures 3 and 4, so only their order and trend can be compared.
-# For $U_T$ the margin between the slit and the number of points is small. Our row for
-# $N = 200{,}000$ is reduced: [notebook 4](04_slit_comparison.ipynb) says how many walks it uses.
+# The order differs for $U_T$ at the coarsest thinning alone, where an outlier makes the mean; the
+# medians in [notebook 4](04_slit_comparison.ipynb) keep the paper's order. Our row for
+# $N = 200{,}000$ is reduced, and that notebook says how many walks it uses.
 #
 # ## Steps unzipped
 
