@@ -52,7 +52,7 @@ def test_every_notebook_runs_and_together_they_write_all_that_is_committed(tmp_p
     )
 
 
-def test_contours_of_a_random_field_go_from_file_to_verdict(tmp_path):
+def test_contours_of_a_random_field_go_from_file_to_verdict(tmp_path, capsys):
     rng, parts = np.random.default_rng(0), []
     while len(parts) < 60:
         field = gaussian_filter(rng.standard_normal((300, 300)), 1)
@@ -71,7 +71,9 @@ def test_contours_of_a_random_field_go_from_file_to_verdict(tmp_path):
         for name in ("verdict", "kappa", "driving")
     )
     assert verdict.verdict[0] == "undecided" and "too small" in verdict.reason[0]
-    assert abs(kappas.kappa[0] - 6) < 2 * kappas.error[0] and driving.curve.nunique() == 60
+    assert abs(kappas.kappa[0] - 6) < 2 * kappas.error[0]
+    assert driving.curve.nunique() == 59  # the other soon falls back to its edge
+    assert "Dropped, ending before T: 1 of 60" in capsys.readouterr().out
 
 
 def test_one_short_curve_read_with_options(tmp_path):

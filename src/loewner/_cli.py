@@ -56,6 +56,8 @@ def _run(arguments: argparse.Namespace) -> None:
         name: str(Path(value).expanduser().absolute()) if name in _FOLDERS else literal(value)
         for name, value in arguments.p
     }
+    # Papermill would turn a tuple inside a dict into a string, so dicts travel as typed.
+    given |= {name: value for name, value in arguments.p if isinstance(literal(value), dict)}
     refuse_unknown(list(given), sorted({name for names in known.values() for name in names}))
     if "path" in given and not Path(given["path"]).exists():
         raise ValueError(f"there is no file or folder {given['path']}")
