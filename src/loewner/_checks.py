@@ -40,6 +40,12 @@ def above(name: str, value: Any, bound: float = 0.0) -> float:
     return float(value)
 
 
+def chance(name: str, value: Any) -> float:
+    if not above(name, value) < 1:
+        raise ValueError(f"{name} must be below 1, not {value!r}")
+    return float(value)
+
+
 def numeric(name: str, values: ArrayLike) -> NDArray[Any]:
     """An array of finite real or complex numbers."""
     if np.ma.is_masked(values):

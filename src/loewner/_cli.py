@@ -46,18 +46,23 @@ def _locate(name: str) -> Path:
     return matches[0]
 
 
+def _as_meant(name: str, text: str) -> Any:
+    """A parameter's value. Dicts travel as typed: papermill would spoil a tuple inside one."""
+    from .notebook._parameters import literal
+
+    if name in _FOLDERS:
+        return str(Path(text).expanduser().absolute())
+    value = literal(text)
+    return text if isinstance(value, dict) else value
+
+
 def _run(arguments: argparse.Namespace) -> None:
-    from ._running import execute, parameter_cell, read_notebook
-    from .notebook._parameters import assigned_names, literal, refuse_unknown
+    from ._running import execute, parameter_names
+    from .notebook._parameters import refuse_unknown
 
     sources = [_locate(name) for name in arguments.notebooks] or [*_shipped_notebooks().values()]
-    known = {source: assigned_names(parameter_cell(read_notebook(source))) for source in sources}
-    given: dict[str, Any] = {
-        name: str(Path(value).expanduser().absolute()) if name in _FOLDERS else literal(value)
-        for name, value in arguments.p
-    }
-    # Papermill would turn a tuple inside a dict into a string, so dicts travel as typed.
-    given |= {name: value for name, value in arguments.p if isinstance(literal(value), dict)}
+    known = {source: parameter_names(source) for source in sources}
+    given = {name: _as_meant(name, text) for name, text in arguments.p}
     refuse_unknown(list(given), sorted({name for names in known.values() for name in names}))
     if "path" in given and not Path(given["path"]).exists():
         raise ValueError(f"there is no file or folder {given['path']}")

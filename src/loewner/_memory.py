@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, above
+from ._checks import Floats, above, chance
 from ._statistics import as_samples, mean_and_error
 
 SEPARATION = 1 / 80
@@ -96,8 +96,7 @@ def resolution_check(
     "lattice" if it is not, and the amplitude grows significantly towards the fine scale,
     "unclear" otherwise: more curves would tell.
     """
-    if not above("level", level) < 1:
-        raise ValueError(f"level must be below 1, not {level!r}")
+    level = chance("level", level)
     increments = _increments(u, times)
     n_times = increments.shape[1]
     if above("separation", separation) * n_times < 4 - 1e-9:

@@ -16,12 +16,9 @@ import nbformat
 import papermill
 
 from ._files import write_text
+from .notebook._parameters import assigned_names
 
 _KERNEL = "loewner-run"
-
-
-def read_notebook(path: Path) -> Any:
-    return jupytext.read(path)
 
 
 def _own_cells(notebook: Any) -> list[Any]:
@@ -30,9 +27,9 @@ def _own_cells(notebook: Any) -> list[Any]:
     return [cell for cell in notebook.cells if not added & set(cell.metadata.get("tags", []))]
 
 
-def parameter_cell(notebook: Any) -> str:
-    tagged = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
-    return "\n".join(cell.source for cell in tagged)
+def parameter_names(source: Path) -> list[str]:
+    cells = (c for c in jupytext.read(source).cells if "parameters" in c.metadata.get("tags", []))
+    return [name for cell in cells for name in assigned_names(cell.source)]
 
 
 @contextlib.contextmanager
@@ -54,7 +51,7 @@ def _keep_edits(notebook: Any, target: Path) -> None:
     if not target.exists():
         return
     with contextlib.suppress(ValueError):
-        old, new = ([c.source for c in _own_cells(n)] for n in (read_notebook(target), notebook))
+        old, new = ([c.source for c in _own_cells(n)] for n in (jupytext.read(target), notebook))
         if old == new:
             return
     names = (target.with_name(f"{target.stem}.edited-{k}.ipynb") for k in itertools.count(1))
@@ -82,7 +79,7 @@ def _tidy(notebook: Any, source: Any, for_git: bool) -> None:
 
 def execute(source: Path, target: Path, parameters: dict[str, Any], *, for_git: bool) -> None:
     """Run a notebook and write the result to `target`, passing its text on to the terminal."""
-    notebook = read_notebook(source)
+    notebook = jupytext.read(source)
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory() as scratch, _own_kernel(Path(scratch)):
         before, after = Path(scratch, "before.ipynb"), Path(scratch, "after.ipynb")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Curve, Floats, above
+from .._checks import Curve, Floats, above, chance
 from .._curves import as_points
 from .._memory import ResolutionCheck
 from .._progress import progress_bar
@@ -96,8 +96,7 @@ def assess(
     t_max: the time T up to which they are tested; by default, chosen so that they all reach it.
     level: the chance, at most, that any of the tests rejects true SLE.
     """
-    if not above("level", level) < 1:
-        raise ValueError(f"level must be below 1, not {level!r}")
+    level = chance("level", level)
     t_max = None if t_max is None else above("t_max", t_max)
     given = []
     for index, curve in enumerate(curves):

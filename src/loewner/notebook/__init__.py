@@ -1,6 +1,7 @@
 """What the notebooks share: parameters, stored tables, and figures in one style."""
 
+from .._sampling import MODELS
 from ._study import Study
-from ._style import LABELS, MODELS, line_style
+from ._style import LABELS, line_style
 
 __all__ = ["LABELS", "MODELS", "Study", "line_style"]

@@ -66,10 +66,8 @@ class Study:
         }
         use_style()
         if sizes:
-            reduced = "a REDUCED run" if self.profile == "quick" else "the paper's sizes"
-            print(
-                f"Profile {self.profile}: {reduced}" + (", with sizes changed" if changed else "")
-            )
+            scale = "a REDUCED run" if self.profile == "quick" else "a full-size run"
+            print(f"Profile {self.profile}: {scale}" + (", with sizes changed" if changed else ""))
             print(textwrap.fill(", ".join(f"{name}={value}" for name, value in chosen.items()), 96))
 
     def setting(self, name: str, kind: type) -> Any:

@@ -4,10 +4,6 @@ from typing import Any
 
 import seaborn as sns
 
-from .._sampling import MODELS
-
-__all__ = ["LABELS", "MODELS", "line_style", "use_style"]
-
 LABELS = {  # how the names in tables are written in figures and LaTeX
     "lerw": "LERW",
     "saw": "SAW",
