@@ -177,12 +177,10 @@ errors = study.table("exact_cases", exact_cases, steps=size.exact_steps)
 figure, axes = study.figure(1, 2, columns=2, aspect=0.38, sharey=True)
 for k, ((name, slit), rows) in enumerate(errors.groupby(["curve", "slit"], sort=False)):
     for ax, column in zip(axes, ["error_t", "error_u"], strict=True):
-        rate = -np.polyfit(np.log(rows.n_points[-3:]), np.log(rows[column][-3:]), 1)[0]
         ax.loglog(rows.n_points, rows[column], label=f"{name}, {slit}", **line_style(k))
-        print(
-            f"{name:6}{slit:9}{column} falls like N^-{rate:.2f}",
-            end="\n" if ax is axes[1] else "    ",
-        )
+    finest = np.log(rows[["n_points", "error_t", "error_u"]].tail(3).to_numpy())
+    in_t, in_u = np.polyfit(finest[:, 0], finest[:, 1:], 1)[0]
+    print(f"{name:6}{slit:9}the error falls like N^{in_t:.2f} in T and N^{in_u:.2f} in U_T")
 axes[0].set(xlabel="points, $N$", ylabel="relative error", title="in $T$")
 axes[1].set(xlabel="points, $N$", title="in $U_T$")
 axes[0].legend()
@@ -196,7 +194,8 @@ study.save("exact_cases", figure)
 #
 # `trace` runs the zipper backwards. Give it a Brownian motion and it draws SLE. The larger $\kappa$
 # is, the wilder the curve, and above 4 it touches itself. `sle` refines the Brownian motion
-# wherever the points are far apart, or the picture for $\kappa = 6$ would be full of gaps.
+# wherever the points are far apart, or the picture for $\kappa = 6$ would be full of gaps. The
+# curves share a seed, hence their family likeness.
 
 
 # %%

@@ -188,7 +188,17 @@ shown.set_index(["model", "λ"])
 # All errors are two standard deviations. Flattening a curve raises $\kappa$ and stretching it
 # lowers it. With the paper's number of samples, the paper's error bars have the size of the last
 # column, which understates the true error of that fit. [The conclusions](05_conclusions.ipynb) take
-# this up.
+# this up. How near are the undistorted models to their exact values?
+
+# %%
+exact = pd.Series({"lerw": 2, "saw": 8 / 3, "percolation": 6})
+for row in kappa[kappa.distortion == 1].itertuples():
+    z = 2 * (row.kappa - exact[row.model]) / row.error
+    print(f"{LABELS[row.model]}: {z:+.1f} standard deviations from {exact[row.model]:.3g}")
+
+# %% [markdown]
+# At full size percolation comes out a little high, as it does in the paper. Of the three models it
+# feels its lattice the most, which [the sharper test](sharper_test.ipynb) shows in another way.
 #
 # ## At a fixed time, $U$ looks normal regardless
 #
@@ -292,7 +302,8 @@ study.save("p_value_heat_map", figure)
 
 # %% [markdown]
 # P-values are random, so ours cannot match the paper's digit by digit. What should match is the
-# pattern.
+# pattern. Among hundreds of them a few are small by chance: trust those that keep falling as $N$
+# grows.
 
 # %%
 p_value_table("lerw")
@@ -310,9 +321,8 @@ p_value_table("percolation")
 # %%
 final = p_values[p_values.n_samples == size.n_samples]
 print(f"With N = {size.n_samples:,}:")
-final.assign(rejects=final.p_value < 0.01).pivot_table("rejects", "distortion", "test", "sum")[
-    TESTS
-]
+final = final.assign(rejects=final.p_value < 0.01)
+final.pivot_table("rejects", "distortion", "test", "sum")[TESTS]
 
 # %% [markdown]
 # At full size, the tests on sign patterns do most of the work. They need half or more of the
@@ -322,7 +332,8 @@ final.assign(rejects=final.p_value < 0.01).pivot_table("rejects", "distortion", 
 # ## Are the samples independent?
 #
 # The tests assume so. LERW and percolation samples are independent by construction, but SAW samples
-# come from a Markov chain. This table is discussed in [the appendix](appendix_simulations.ipynb).
+# come from a Markov chain. The table has the largest correlations between successive samples, which
+# [the appendix](appendix_simulations.ipynb) discusses.
 
 
 # %%
@@ -345,6 +356,4 @@ def sample_checks(u, steps):
 
 
 checks = study.table("sample_checks", for_every_case(sample_checks), **run)
-checks.set_index(["model", "distortion"]).filter(like="lag_one").abs().groupby("model").max().round(
-    4
-)
+checks.set_index("model").filter(like="lag_one").abs().groupby("model").max().round(4)

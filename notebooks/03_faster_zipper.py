@@ -165,9 +165,9 @@ figure, ax = study.figure()
 for k, n in enumerate(size.lengths[::-3][::-1]):
     rows = blocks[blocks.n_points == n]
     ax.plot(rows.scaled, rows.slowdown, label=f"{n:,}", **line_style(k))
-ax.axvline(0.25, color="grey", linestyle=":")
+ax.axvline(0.25, ymax=0.55, color="grey", linestyle=":")
 ax.set(xscale="log", xlabel=r"$b / \sqrt{N}$", ylabel="time / best time", ylim=(0.9, 4))
-ax.legend(title="$N$", loc="upper right", bbox_to_anchor=(0.72, 1), labelspacing=0.2)
+ax.legend(title="$N$", loc="upper center", labelspacing=0.2)
 study.save("block_length", figure)
 
 scaled = best_b / np.sqrt(best_b.index)
@@ -180,6 +180,8 @@ print(
 print(f"Following the rule costs at most {max(at_rule):.2f} times the best time.")
 
 # %% [markdown]
+# The minima are broad, so the rule serves well even where it does not give the very best length.
+#
 # ## The tree on every model
 #
 # Speed is no use without accuracy. The errors below are the largest along the whole curve, against
@@ -232,6 +234,10 @@ benchmarks.set_index("model").map(lambda value: f"{value:,.0f}" if value > 100 e
 # the gain is too small to pay for the code.
 #
 # ## Memory, a second core, and starting up
+#
+# Memory is measured on one long percolation interface, and the second core on a job like those of
+# [notebook 2](02_distorted_models.ipynb). The start-up time is that of a new Python process, with
+# the kernels already compiled.
 
 
 # %%

@@ -9,10 +9,10 @@
 # %% [markdown]
 # # Appendix: the three samplers
 #
-# In the paper, drawing curves took no time beside unzipping them. With a fast zipper it is the
-# other way round, so the samplers had to get faster too. This notebook says how each works, gives
-# the evidence that it is right, and measures what it costs. The test suite adds exact checks on
-# short walks. **Run this on an idle machine.**
+# In the paper, drawing curves took no time beside unzipping them. With a fast zipper that is no
+# longer so, and the samplers had to get faster too. This notebook says how each works, gives the
+# evidence that it is right, and measures what it costs. The test suite adds exact checks on short
+# walks. **Run this on an idle machine.**
 #
 # **Reads** `sample_checks` from `02_distorted_models`, and the paper's numbers in `data/paper`.
 # **Writes** the tables `exit_steps`, `exponents`, `lerw_recipes`, `saw_equilibration`,
@@ -361,6 +361,8 @@ print(
 checks.set_index("model").filter(like="lag_one").abs().groupby("model").max().round(4)
 
 # %% [markdown]
+# The SAW's correlations are of the same size as that noise.
+#
 # ## What they cost
 #
 # Times depend on the machine, so each is also given in units of what the tree zipper spends on one

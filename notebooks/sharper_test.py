@@ -9,7 +9,7 @@
 # %% [markdown]
 # # A sharper test
 #
-# The paper's best tests need about a hundred thousand curves to see a 5% distortion. People with
+# The paper's best tests need fifty to a hundred thousand curves to see a 5% distortion. People with
 # interfaces of their own usually have a few thousand. Can that be enough?
 #
 # It can, if we know what to look for. This notebook finds the signature that distortion leaves in
@@ -246,7 +246,7 @@ study.save("power", figure)
 # %%
 def as_share(row):
     low, high = stats.binomtest(row.n_rejected, row.n_batches).proportion_ci()
-    return f"{row.n_rejected}/{row.n_batches} = {row.n_rejected / row.n_batches:.0%} ({low:.0%} to {high:.0%})"
+    return f"{row.n_rejected}/{row.n_batches} = {row.share:.0%} ({low:.0%} to {high:.0%})"
 
 
 at_target = power[power.n_curves == size.target_batch].set_index(["model", "distortion"])
@@ -255,15 +255,16 @@ shown = at_target[is_sharper].apply(as_share, axis=1).to_frame("sharper test rej
 best = at_target[~is_sharper].groupby(["model", "distortion"]).share.max()
 shown["the most of the paper's six"] = best.map("{:.0%}".format)
 print(f"Batches of {size.target_batch:,} curves:")
-study.latex("power", shown.rename(index=LABELS).reset_index(), {"distortion": r"$\lambda$"})
+flat = shown.rename(LABELS, level="model").rename("{:.2f}".format, level="distortion").reset_index()
+study.latex("power", flat, {"distortion": r"$\lambda$"})
 shown
 
 # %% [markdown]
 # The power is there, and for LERW the false alarms are consistent with 5%. For SAW they are not: it
-# has a small lattice effect that the tuning samples were too few to show. We report that rather
-# than tune again on the samples that revealed it. Undistorted percolation is rejected nearly
-# always, so its apparent power is not to be trusted either. With enough curves any lattice will
-# show, so **a rejection by this test alone is not a verdict**.
+# has a small lattice effect that the tuning samples, fewer and noisier, did not show. We report
+# that rather than tune again on the samples that revealed it. Undistorted percolation is rejected
+# nearly always, so its apparent power is not to be trusted either. With enough curves any lattice
+# will show, so **a rejection by this test alone is not a verdict**.
 #
 # ## Lattice effect or real departure?
 #

@@ -49,7 +49,8 @@ study = Study(globals())
 source = Path(str(path)) if path else study.example("lerw.npz")
 curves = loewner.read_curves(source, **(study.setting("read_options", dict) or {}))
 lengths = [len(curve) for curve in curves]
-print(f"{source.name}: {len(curves):,} curves of {min(lengths):,} to {max(lengths):,} points")
+span = " to ".join(f"{n:,}" for n in sorted({min(lengths), max(lengths)}))
+print(f"{source.name}: {len(curves):,} curves of {span} points")
 
 # %% [markdown]
 # ## Setting the curves upright
@@ -127,11 +128,11 @@ if found.tests:
 # ## The tests
 #
 # `sharper` is the [long-memory test](sharper_test.ipynb). On short curves `sharper_fine` repeats it
-# at a finer scale, with the lattice effect taken out. The other six are [the
-# paper's](02_distorted_models.ipynb). A test rejects if its p-value is under its threshold, and the
-# thresholds add up to `level`. A threshold of 0 marks a $\chi^2$ test with too few curves for its
-# cells, which has no vote. Each rejection is then examined: is it `real`, an effect of the
-# `lattice`, or `unclear`?
+# at a finer scale, with the lattice effect taken out; its p-value is 1 if that changes the sign of
+# what it found. The other six are [the paper's](02_distorted_models.ipynb). A test rejects if its
+# p-value is under its threshold, and the thresholds add up to `level`. A threshold of 0 marks a
+# $\chi^2$ test with too few curves for its cells, which has no vote. Each rejection is then
+# examined: is it `real`, an effect of the `lattice`, or `unclear`?
 
 # %%
 tests = pd.DataFrame(
