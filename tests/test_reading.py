@@ -287,3 +287,11 @@ def test_pickled_arrays_are_never_opened(tmp_path):
         with pytest.raises(ValueError, match="pickled"):
             read_curves(tmp_path / name)
     assert not (tmp_path / "sprung").exists()
+
+
+@pytest.mark.parametrize("first", [",0", "\t0", ",3", "0,", "0.5,", ";0", "?,0"])
+def test_a_first_point_that_has_lost_a_coordinate_is_not_taken_for_a_heading(first, tmp_path):
+    delimiter = first.strip("0.35?")
+    (tmp_path / "c.csv").write_text(first + "\n0,1\n0.5,2\n1.5,2\n".replace(",", delimiter))
+    with pytest.raises(ValueError, match="line 1 "):
+        read_curves(tmp_path / "c.csv")

@@ -93,6 +93,16 @@ def _is_pandas_header(words: list[str]) -> bool:
     return words == ["", *map(str, range(len(words) - 1))]
 
 
+def _is_half_a_point(words: list[str], first_row: list[Any]) -> bool:
+    """Whether a line above a table of x and y is a point with one coordinate spoilt or lost."""
+    if not len(words) == len(first_row) == 2:
+        return False
+    others = [word for word in words if NumberReader(None).read(word) is None]
+    if not words[0] and not others:  # unless it is the ",0" of pandas, over a complex column
+        return not isinstance(first_row[1], complex)
+    return all(words) and len(others) == 1 and not re.fullmatch(r"\D{2,}", others[0])
+
+
 def _pattern(line: str) -> str:
     return re.sub(r"[\d\s\ufeff]+", "", line)
 
@@ -189,10 +199,7 @@ class _Parser:
                 self.preamble.pop()
                 self._add_row(number, ["start"], [start])
         for number, line in self.preamble:
-            names = _split(line, self.delimiter)
-            others = [name for name in names if NumberReader(None).read(name) is None]
-            is_half_a_point = len(names) == self.width == 2 and len(others) == 1 and all(names)
-            if is_half_a_point and not self.header and not re.fullmatch(r"\D{2,}", others[0]):
+            if not self.header and _is_half_a_point(_split(line, self.delimiter), values):
                 raise ValueError(
                     f"line {number} is neither a heading nor a point: {line.strip()[:60]!r}; "
                     "mend it, or pass header=True"
