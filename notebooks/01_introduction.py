@@ -138,9 +138,9 @@ study.save("unzipping", figure)
 # %% [markdown]
 # ## Two exact cases
 #
-# A straight ray at angle $\alpha\pi$ has $U_t = 2(1 - 2\alpha)\sqrt{t / \alpha(1 - \alpha)}$. The
-# curve driven by $U_t = t$ was found by Kager, Nienhuis and Kadanoff:
-# $\gamma = 2 - 2\varphi\cot\varphi + 2i\varphi$, at time
+# A straight ray at angle $\alpha\pi$ has
+# $U_t = 2(1 - 2\alpha)\sqrt{t} / \sqrt{\alpha(1 - \alpha)}$. The curve driven by $U_t = t$ was
+# found by Kager, Nienhuis and Kadanoff: $\gamma = 2 - 2\varphi\cot\varphi + 2i\varphi$, at time
 # $t = 2 - 2\varphi\cot\varphi + 2\ln(\varphi/\sin\varphi)$.
 #
 # How fast does the zipper approach them, as the points get closer? We try both of the paper's
@@ -188,7 +188,7 @@ study.save("exact_cases", figure)
 
 # %% [markdown]
 # Both slits converge, and on these smooth curves the tilted one is the more accurate. On rough
-# curves the choice [matters much less](04_slit_comparison.ipynb).
+# curves the choice [matters less](04_slit_comparison.ipynb) than the number of points.
 #
 # ## The other way: from $U$ to the curve
 #

@@ -131,7 +131,9 @@ shown
 
 # %% [markdown]
 # The exponents are fitted from $N = 10^4$ up, where the fixed cost of a call no longer shows, or
-# over all lengths in a run that is too short for that.
+# over all lengths in a run that is too short for that. The paper's line for blocks goes through all
+# its lengths, which makes it flatter; [the conclusions](05_conclusions.ipynb) compare like with
+# like.
 
 # %%
 fitted = seconds.loc[10_000:] if len(seconds.loc[10_000:]) > 1 else seconds

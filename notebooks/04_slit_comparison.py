@@ -14,8 +14,8 @@
 # each choice costs in accuracy.
 #
 # **Reads** the paper's numbers in `data/paper`. **Writes** the tables `walk_differences`,
-# `slit_errors`, `convergence_rates` and `series_errors`, and the paper's figures 3 and 4 and table
-# 6.
+# `slit_errors`, `outlier`, `convergence_rates` and `series_errors`, the paper's figures 3 and 4 and
+# table 6, and one more figure.
 
 # %% tags=["parameters"]
 profile = "paper"  # or "quick", for a reduced run
@@ -36,6 +36,7 @@ finest_direct_walks = None  # how many walks it unzips at that thinning, which i
 # %%
 import numpy as np
 import pandas as pd
+import seaborn as sns
 
 import loewner
 from loewner.notebook import Study, line_style
@@ -47,7 +48,7 @@ study = Study(
     n_steps=(100_000, 1_000_000),
     thinnings=([2, 5, 10, 20, 50, 100], [2, 5, 10, 20, 50, 100]),
     least_direct_thinning=(5, 5),
-    finest_direct_walks=(2, 6),
+    finest_direct_walks=(2, 40),
 )
 size = study.size
 if any(size.n_steps % k for k in size.thinnings):
@@ -134,7 +135,7 @@ study.write("slit_errors", slit_errors, **vars(size))
 #
 # The first series in each figure is the error from using only $N$ points, taking the result from
 # all of them as exact. The second is the difference between tilted and vertical slits on the same
-# $N$ points. Bars are two standard errors of the mean over walks.
+# $N$ points. Points are means over the walks, and bars are their 95% bootstrap intervals.
 
 
 # %%
@@ -142,9 +143,12 @@ def draw_errors(quantity, name):
     figure, ax = study.figure()
     labels = {"fewer points": "$N$ points against all", "tilted slits": "tilted against vertical"}
     for k, (comparison, label) in enumerate(labels.items()):
-        rows = means[(means.comparison == comparison) & (means.quantity == quantity)]
-        style = line_style(k, capsize=2)
-        ax.errorbar(rows.n_points, rows.relative_error, rows.error, label=label, **style)
+        rows = differences[
+            (differences.comparison == comparison) & (differences.quantity == quantity)
+        ]
+        bars = {"err_style": "bars", "err_kws": {"capsize": 2}, "seed": size.seed}
+        style = line_style(k, markeredgecolor="auto")
+        sns.lineplot(rows, x="n_points", y="difference", label=label, ax=ax, **bars, **style)
     ax.set(xscale="log", yscale="log", xlabel="points used, $N$")
     ax.set_ylabel(f"relative difference in ${quantity}$")
     ax.legend(loc="upper right")
@@ -157,14 +161,50 @@ draw_errors("T", "capacity_errors")
 draw_errors("U_T", "driving_errors")
 
 # %% [markdown]
-# The errors in $U_T$ have a heavy tail, so one walk can make the mean, and its error bar reach
-# zero. The medians are steadier.
+# The errors in $U_T$ have a heavy tail, so one walk can make the mean. The medians are steadier.
 
 # %%
 by_size = differences.query("quantity == 'U_T' and comparison in ['fewer points', 'tilted slits']")
-by_size.groupby(["n_points", "comparison"]).difference.agg(["mean", "median", "max"]).unstack().map(
-    "{:.1e}".format
-)
+summary = by_size.groupby(["n_points", "comparison"]).difference.agg(["mean", "median", "max"])
+summary.unstack().map("{:.1e}".format)
+
+# %% [markdown]
+# What goes wrong with such a walk? Here is the end of the one on which the two slits differ most.
+
+
+# %%
+def end_of_walk(walk, n_steps, k, seed):
+    curve = loewner.saw(n_steps, [seed, walk])
+    table = pd.DataFrame({"x": curve.real, "y": curve.imag, "u_all": loewner.unzip(curve).u})
+    for slit in ("vertical", "tilted"):
+        table[f"u_{slit}"] = pd.Series(loewner.unzip(curve[::k], slit=slit).u, table.index[::k])
+    return table.tail(30 * k + 1).round(2).rename_axis("step").reset_index()
+
+
+worst = by_size[by_size.comparison == "tilted slits"].nlargest(1, "difference").iloc[0]
+case = {"walk": int(worst.walk), "k": size.n_steps // int(worst.n_points)}
+end = study.table("outlier", end_of_walk, n_steps=size.n_steps, seed=size.seed, **case)
+end = end.assign(step=end.step - size.n_steps, x=end.x - end.x.iloc[-1], y=end.y - end.y.iloc[-1])
+used = end.dropna()
+
+figure, (left, right) = study.figure(1, 2, columns=2, aspect=0.4)
+left.plot(end.x, end.y, color="0.6", linewidth=0.5)
+left.plot(used.x, used.y, color="black", marker=".", linewidth=0.7)
+left.plot(0, 0, **line_style(1, marker="o", markersize=9, fillstyle="none"))
+left.set(xlabel="$x$", ylabel="$y$", title=f"walk {worst.walk}, with its last point ringed")
+left.set_aspect("equal", adjustable="datalim")
+right.plot(end.step, end.u_all, color="0.6", linewidth=0.5, label="all points")
+for k, slit in enumerate(["vertical", "tilted"]):
+    right.plot(used.step, used[f"u_{slit}"], label=f"one in {case['k']}, {slit}", **line_style(k))
+right.set(xlabel="steps from the end", ylabel="$U$")
+right.legend()
+study.save("outlying_walk", figure)
+
+# %% [markdown]
+# At full size, the walk ends right beside an earlier stretch of itself, nearer than the thinned
+# curve can resolve. The two sides of a curve map to distant parts of the real axis. The tilted
+# slits leave the last point on the wrong side, so $U$ jumps there, and only there. This is a
+# failure of thinning, which either slit can suffer.
 
 # %% [markdown]
 # ## How fast do they converge?
@@ -183,11 +223,21 @@ for (comparison, quantity), rows in differences.groupby(["comparison", "quantity
         rates.append((comparison, quantity, -slopes[0], 2 * slopes[1:].std()))
 rates = pd.DataFrame(rates, columns=["comparison", "quantity", "rate", "error"]).round(3)
 study.write("convergence_rates", rates, **vars(size))
-study.latex("convergence_rates", rates.replace({"U_T": "final U"}).round(2), {"rate": "$p$"})
-rates.set_index(["comparison", "quantity"])
+text = rates.set_index(["comparison", "quantity"]).apply(
+    lambda r: f"{r.rate:.3f} ± {r.error:.3f}", axis=1
+)
+study.latex(
+    "convergence_rates", text.unstack().reset_index(), {"T": "$p$ for $T$", "U_T": "$p$ for $U_T$"}
+)
+text.unstack()
 
 # %% [markdown]
+# $T$ converges far more slowly than on the smooth curves of [notebook 1](01_introduction.ipynb).
+# The rates for $U_T$ are rough, because of the outliers.
+#
 # ## The series costs next to nothing
+#
+# These are the mean relative differences from the direct method, beside those in the paper.
 
 # %%
 series_errors = means[means.comparison == "block series"].drop(columns="comparison")
@@ -195,7 +245,7 @@ study.write("series_errors", series_errors, **vars(size))
 
 sources = {
     "blocks": series_errors,
-    "blocks, the paper's": study.papers("series_errors"),
+    "the paper's": study.papers("series_errors"),
     "tree": means[means.comparison == "tree series"],
 }
 shown = pd.concat(

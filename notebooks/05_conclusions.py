@@ -13,7 +13,7 @@
 # value, applies a rule, and then looks into the ones that differ.
 #
 # **Reads** the tables of the other notebooks, and the paper's numbers in `data/paper`. **Writes**
-# `claims` and `cpu_time`.
+# `claims` and `cpu_time`, and a LaTeX table for each topic.
 
 # %% tags=["parameters"]
 profile = "paper"  # or "quick", to read the tables of a reduced run
@@ -23,6 +23,7 @@ column_width = 3.4  # of figures, in inches
 # %%
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from loewner.notebook import LABELS, MODELS, Study
 
@@ -41,11 +42,11 @@ if kappa.attrs["profile"] != "paper":
 #
 # | kind | range |
 # |---|---|
-# | an estimate with an error bar | three standard deviations, ours and the paper's combined |
+# | an estimate with an error bar | three standard deviations, ours and any of the paper's combined |
 # | the size of an error bar | within a factor of 1.25 |
 # | a number of tests that reject at the 1% level | within 2, or within 1 where none should |
-# | a mean number of steps, or a ratio that should be 1 | within 5% |
-# | an exponent | within 0.1 |
+# | a mean number of steps, a probability, or a ratio that should be 1 | within 5% |
+# | an exponent of running time | within 0.1 |
 # | a speed-up or a block length, which depend on the machine | within a factor of 2 |
 # | a series error, which depends on the walks | within a factor of 3 |
 # | a yes-or-no statement, 1 for yes | exactly |
@@ -54,10 +55,11 @@ if kappa.attrs["profile"] != "paper":
 
 # %%
 claims = []
+pd.set_option("display.max_colwidth", None)
 
 
 def claim(topic, text, paper, ours, *, within=0.0, factor=1.0):
-    low, high = paper / factor - within, paper * factor + within
+    low, high = max(paper / factor - within, 0), paper * factor + within
     verdict = "reproduced" if low <= ours <= high else "differs"
     claims.append(
         {
@@ -72,10 +74,9 @@ def claim(topic, text, paper, ours, *, within=0.0, factor=1.0):
     )
 
 
-def show(*topics):
-    rows = pd.DataFrame(claims).query("topic in @topics").set_index("claim").drop(columns="topic")
-    with pd.option_context("display.max_colwidth", None):
-        return rows.map(lambda value: value if isinstance(value, str) else f"{value:.5g}")
+def show(topic):
+    rows = pd.DataFrame(claims).query("topic == @topic").set_index("claim").drop(columns="topic")
+    return rows.map(lambda value: value if isinstance(value, str) else f"{value:.5g}")
 
 
 # %% [markdown]
@@ -151,6 +152,7 @@ findings = [  # what is counted, the paper's distortions, ours, the tests, the s
     ("sign tests, λ = 0.90, a fifth of the samples", [0.9], [0.9], SIGNS, 5),
     ("sign tests, λ = 0.95, a fifth of the samples", [0.95], [0.95], SIGNS, 5),
     ("sign tests, λ = 0.95", [0.95], [0.95], SIGNS, 1),
+    ("the other tests, λ = 0.95", [0.95], [0.95], [*NORMAL, "z", "chi2_c"], 1),
     ("normality tests, λ > 1", [0.9, 0.95], [1.05, 1.1], NORMAL, 1),
     ("sign tests, λ > 1", [0.9, 0.95], [1.05, 1.1], SIGNS, 1),
 ]
@@ -174,6 +176,14 @@ for text, theirs, ours, tests, part in findings:
             found.sum(),
             within=1 if ours == [1] else 2,
         )
+tail = stats.kstwobign.sf(stated.ks_threshold)
+claim(
+    "tests",
+    f"chance that sqrt(N) D exceeds {stated.ks_threshold}",
+    stated.ks_tail,
+    tail,
+    factor=1.05,
+)
 show("tests")
 
 # %% [markdown]
@@ -221,6 +231,8 @@ for n in ours.index.intersection(paper.index):
         ours.block_length.blocks[n],
         factor=2,
     )
+slower = study.read("tree_benchmarks").tilted_over_vertical > 1
+claim("timing", "tilted slits are slower than vertical ones", 1, slower.all())
 show("timing")
 
 # %% [markdown]
@@ -264,6 +276,9 @@ for quantity in ("T", "U_T"):
 series = study.read("series_errors").merge(
     study.papers("series_errors"), on=["quantity", "n_points"]
 )
+for quantity, rows in series.groupby("quantity"):
+    smaller = rows.relative_error_x.max() < errors["tilted slits"][quantity].min()
+    claim("accuracy", f"series matters less than slit at every N: {quantity}", 1, smaller)
 for row in series.itertuples():
     claim(
         "accuracy",
@@ -276,11 +291,12 @@ show("accuracy")
 
 # %% [markdown]
 # The paper prints no values for its figures 3 and 4, so only their order and trend can be compared.
-# The order differs for $U_T$ at the coarsest thinning alone, where an outlier makes the mean; the
-# medians in [notebook 4](04_slit_comparison.ipynb) keep the paper's order. Our row for
-# $N = 200{,}000$ is reduced, and that notebook says how many walks it uses.
+# The order differs for $U_T$ at the coarsest thinning alone. There the mean is made by one walk,
+# which ends so near an earlier stretch of itself that thinning puts its last point on the wrong
+# side. [Notebook 4](04_slit_comparison.ipynb) draws it, and shows that the medians keep the paper's
+# order.
 #
-# ## Steps unzipped
+# ## Steps unzipped, and the size of the curves
 
 # %%
 steps = checks.query("distortion == 1").set_index("model").mean_steps
@@ -292,20 +308,30 @@ for model in steps.index:
         steps[model],
         factor=1.05,
     )
+for row in study.read("exponents").itertuples():
+    text = f"size exponent: {LABELS[row.model]}"
+    claim("steps", text, models.nu[row.model], row.nu, within=1.5 * row.error)
 show("steps")
 
 # %% [markdown]
-# All three differ, and by nearly the same factor. Our samplers are not the likely cause: [the
-# appendix](appendix_simulations.ipynb) runs the paper's own LERW recipe and gets our count. Nor is
-# the unit of the hexagonal lattice, which the paper does not state, since that touches only one
-# model. A common cause fits better. The counts would agree if the paper's curves were unzipped
-# somewhat past $T$, by the factor in the second column. That is a guess which the paper gives no
-# means to check, and no other result depends on it.
+# The exponents agree. The three counts of steps differ, and by nearly the same factor. Our samplers
+# are not the likely cause: [the appendix](appendix_simulations.ipynb) runs the paper's own LERW
+# recipe and gets our count. Nor is the unit of the hexagonal lattice, which the paper does not
+# state, since that touches only one model. A common cause fits better. The counts would agree if
+# the paper's curves were unzipped somewhat past $T$, by the factor in the second column. That is a
+# guess which the paper gives no means to check. The last column rules out another: that it counted
+# steps on the flattest of its curves. Scale invariance makes $T$ arbitrary, so the difference bears
+# only on the size of lattice effects.
 
 # %%
 ratio = models.mean_steps / steps
+flattest = checks[checks.distortion == checks.distortion.min()].set_index("model").mean_steps
 pd.DataFrame(
-    {"paper's / ours": ratio, "factor in T that would explain it": ratio ** (2 * models.nu)}
+    {
+        "paper's / ours": ratio,
+        "factor in T that would explain it": ratio ** (2 * models.nu),
+        f"paper's / ours at λ = {checks.distortion.min():.2f}": models.mean_steps / flattest,
+    }
 ).loc[list(MODELS)].round(2)
 
 # %% [markdown]
@@ -314,8 +340,11 @@ pd.DataFrame(
 # %%
 table = pd.DataFrame(claims)
 study.write("claims", table)
-study.latex("claims", show(*table.topic.unique()).drop(columns=["low", "high"]).reset_index())
-pd.crosstab(table.topic, table.verdict, margins=True)
+for topic in table.topic.unique():
+    study.latex(f"claims_{topic}", show(topic).drop(columns=["low", "high"]).reset_index())
+score = pd.crosstab(table.topic, table.verdict, margins=True, margins_name="all")
+study.latex("claims", score.reset_index())
+score
 
 # %% [markdown]
 # ## What we do differently, and why
@@ -328,7 +357,8 @@ pd.crosstab(table.topic, table.verdict, margins=True)
 # | percolation | $N$ steps, lattice unit not stated | as many steps as it takes, bonds of length 1 | no curve falls short of $T$ |
 # | distortions | not said to share curves | one curve serves every $\lambda$ | it saves sampling, but correlates the rows |
 # | $\kappa$ | weighted least squares | the same through the origin, with errors from the scatter between curves | the ten times are correlated |
-# | series error at $N = 200{,}000$ | forty walks | a few of the forty, set by `finest_direct_walks` | the direct method there is most of section 4's cost |
+# | $U$ between points | not said | interpolated linearly | the zipper gives it only at the curve's points |
+# | block lengths timed | from 20 up | also 5 and 10, but none under $\sqrt{N}/50$ | on short curves the best is below 20 |
 # | section 4's walks | not said how they were drawn | forty separate chains | they are then independent |
 #
 # ## Misprints in the paper
@@ -351,7 +381,7 @@ experiments = {
     "01_introduction": "exact_cases sle_gallery round_trip",
     "02_distorted_models": "model_curves variance kappa density p_values sample_checks",
     "03_faster_zipper": "block_sweep tree_benchmarks resources",
-    "04_slit_comparison": "walk_differences",
+    "04_slit_comparison": "walk_differences outlier",
     "appendix_simulations": "exit_steps lerw_recipes saw_equilibration saw_autocorrelation sampler_costs",
     "sharper_test": "memory memory_tuning power resolution percolation_lengths known_verdicts",
 }

@@ -301,8 +301,8 @@ history.set_index(["start", "sweeps"]).loc[
 ].round(4)
 
 # %% [markdown]
-# `saw` and `sample_driving` allow two attempts per site after a dimerised start. The last row, the
-# long-run average from a rod, is what that should be compared with.
+# `saw` and `sample_driving` allow two attempts per site after a dimerised start. At full size that
+# row agrees, within its errors, with the last one, which is the long-run average from a rod.
 #
 # ## Are successive SAW samples independent?
 #

@@ -290,7 +290,8 @@ checks = study.table("resolution", resolution, **run).set_index(["model", "disto
 checks.round(4)
 
 # %% [markdown]
-# At full size, no undistorted model is found "real". The extrapolation is built to overcorrect
+# At full size, no undistorted model is found "real". One distorted case is missed: for percolation
+# at $\lambda = 1.05$ the two effects nearly cancel. The extrapolation is built to overcorrect
 # rather than undercorrect, so that it does not call a lattice effect real. The price is an error
 # about twice as large, and a bias against small positive amplitudes.
 #

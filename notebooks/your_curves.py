@@ -21,7 +21,9 @@
 # which are SLE with $\kappa = 2$ in the limit.
 #
 # **Writes** `your_curves_driving.csv`, `your_curves_kappa.csv`, `your_curves_tests.csv` and
-# `your_curves_verdict.csv` in `data`, and two figures.
+# `your_curves_verdict.csv` in `OUT_DIR/data`, and two figures in `OUT_DIR/figures`. In JupyterLab
+# `OUT_DIR` is the project's `results/paper`, and a relative `path` starts from this notebook's
+# folder.
 
 # %% tags=["parameters"]
 path = None  # a file or folder of curves
