@@ -236,10 +236,26 @@ claim("timing", "tilted slits are slower than vertical ones", 1, slower.all())
 show("timing")
 
 # %% [markdown]
-# Where a speed-up differs, ours is the larger, and only on short curves. There the fixed cost of
-# composing each slit's series counts most, and it depends on how that is coded. The exponent of the
-# block method is not a true one, in the paper or here: the same fixed cost flattens the line at
-# small $N$, and the slope climbs as $N$ grows.
+# Where a speed-up differs, ours is the larger, by little more than the rule allows, and only on
+# short curves. There the fixed cost of composing each slit's series counts most, and it depends on
+# how that is coded. We also tried shorter blocks than the paper did; the second row leaves those
+# out, which accounts for one of the two.
+
+# %%
+sweep = study.read("block_sweep").query("block_length >= 20")
+best = {
+    "all our block lengths": ours.seconds.blocks,
+    "the paper's block lengths": sweep.groupby("n_points").seconds.min(),
+}
+over_papers = (ours.seconds.direct / pd.DataFrame(best).T) / (
+    paper.seconds.direct / paper.seconds.blocks
+)
+print("Our speed-up over the paper's:")
+over_papers.dropna(axis=1).round(2)
+
+# %% [markdown]
+# The exponent of the block method is not a true one, in the paper or here: the same fixed cost
+# flattens the line at small $N$, and the slope climbs as $N$ grows.
 
 
 # %%
