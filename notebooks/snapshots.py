@@ -46,22 +46,25 @@ flow_steps = {"quick": 1600, "paper": 16_000}  # time steps of that flow
 # %% jupyter={"source_hidden": true}
 # Set-up.
 import functools
+import runpy
 import time
 import tracemalloc
+from types import SimpleNamespace
 
 import numba
 import numpy as np
 import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Circle
-from scipy import fft, ndimage, sparse, special, stats
+from scipy import fft, special, stats
 
 import loewner
 import loewner_check
-from loewner_notebook import ConfinedLERW, Study, line_style, pen, shade, typeset
+from loewner_notebook import Study, line_style, pen, shade, typeset
 
 study = Study(globals(), brief=True, notebook="snapshots")
 size = study.size
+known = SimpleNamespace(**runpy.run_path(str(study.example("known_kinds.py")), run_name="__main__"))
 
 # %% [markdown]
 # ## One window
@@ -223,59 +226,15 @@ study.save("window_drift", figure, caption)
 #
 # ## Fields whose κ is known
 #
-# To try the method on fields we need some. In the **Potts model** each site has one of $q$ states,
-# and equal neighbours lower the energy. With $q = 2$ it is the **Ising model** of a magnet. At the
-# critical temperature, the borders of the regions of equal state have $\kappa = 3$, $10/3$ and $4$
-# for $q = 2$, 3 and 4.
+# To try the method we need data whose $\kappa$ is known. Their samplers are in
+# [one file](../data/examples/known_kinds.py), which this notebook has loaded as `known`.
 #
-# The sampler is that of Swendsen and Wang. At the temperature $\Theta$ it joins equal neighbours
-# with the chance $1 - e^{-2/\Theta}$, and gives each cluster a random state. A large field starts
-# from a smaller one with each site doubled, so that for the Ising model its large scales are near
-# equilibrium from the outset.
-
-# %%
-CRITICAL = 2 / np.log(1 + np.sqrt(2))
-
-
-@numba.njit(nogil=True)
-def swendsen_wang(states, q, temperature, rng):
-    """One sweep of a periodic square of sites. A cluster is named by its first site."""
-    n, flat, chance = len(states), states.ravel(), 1 - np.exp(-2 / temperature)
-    parent = np.arange(n * n, dtype=np.int32)
-    for y in range(n):
-        for x in range(n):
-            site = y * n + x
-            for other in (site + 1 if x < n - 1 else y * n, site + n if y < n - 1 else x):
-                if flat[site] == flat[other] and rng.random() < chance:
-                    a, b = site, other
-                    while parent[a] != a:
-                        parent[a] = parent[parent[a]]
-                        a = parent[a]
-                    while parent[b] != b:
-                        parent[b] = parent[parent[b]]
-                        b = parent[b]
-                    parent[max(a, b)] = min(a, b)
-    for site in range(n * n):
-        is_first = parent[site] == site
-        flat[site] = int(q * rng.random()) if is_first else flat[parent[site]]
-
-
-def potts(side, rng, q, temperature=None):
-    """A periodic field of q states, critical by default, whose side is a power of two."""
-    states = np.zeros((2, 2), np.int8)
-    while len(states) < side:
-        states = states.repeat(2, axis=0).repeat(2, axis=1)
-        for _ in range(45):
-            swendsen_wang(states, q, temperature or 2 / np.log(1 + np.sqrt(q)), rng)
-    return states
-
-
-def ising(side, rng, temperature=CRITICAL):
-    """A field of spins, which are 1 or -1."""
-    return 2 * potts(side, rng, 2, temperature) - 1
-
-
-# %% [markdown]
+# In the **Potts model** each site has one of $q$ states, and equal neighbours lower the energy. With
+# $q = 2$ it is the **Ising model** of a magnet. At the critical temperature, the borders of the
+# regions of equal state have $\kappa = 3$, $10/3$ and $4$ for $q = 2$, 3 and 4. The sampler is that
+# of Swendsen and Wang. At the temperature $\Theta$ it joins equal neighbours with the chance
+# $1 - e^{-2/\Theta}$, and gives each cluster a random state.
+#
 # A sampler needs a check that it could fail. Onsager found the exact energy per spin of the
 # infinite Ising lattice, which is minus the mean of the products of neighbouring spins, times two.
 
@@ -292,9 +251,10 @@ def ising_energy(side, n_samples, seed):
     """The sampler's energy per spin beside Onsager's."""
     rng, rows = np.random.default_rng([seed, 1]), []
     for ratio in (0.9, 1.0, 1.05):
-        fields = (ising(side, rng, ratio * CRITICAL) for _ in range(n_samples))
+        fields = (known.ising(side, rng, ratio) for _ in range(n_samples))
         energies = [-np.mean(s * (np.roll(s, 1, 0) + np.roll(s, 1, 1))) for s in fields]
-        rows.append((ratio, np.mean(energies), 2 * stats.sem(energies), onsager(ratio * CRITICAL)))
+        exact = onsager(ratio * known.critical_temperature(2))
+        rows.append((ratio, np.mean(energies), 2 * stats.sem(energies), exact))
     return pd.DataFrame(rows, columns=["t_over_tc", "energy", "error", "onsager"])
 
 
@@ -306,163 +266,22 @@ study.table("ising_energy", ising_energy, **run).set_index("t_over_tc").round(4)
 # distance to the power $H$. At $H = 0$ it is the *Gaussian free field*, whose level lines have
 # $\kappa = 4$. The level lines of **white noise** are those of percolation, with $\kappa = 6$, and
 # smoothing the noise changes only their small scales.
-
-
-# %%
-def gaussian(side, rng, hurst=0.0):
-    """A periodic Gaussian surface: white noise, with each wave divided by its |k|^(1 + H)."""
-    k = np.hypot(np.sin(np.pi * fft.rfftfreq(side)), np.sin(np.pi * fft.fftfreq(side))[:, None])
-    k[0, 0] = np.inf
-    return fft.irfft2(fft.rfft2(rng.standard_normal((side, side))) / k ** (1 + hurst))
-
-
-def noise(side, rng, cells=0):
-    """White noise, smoothed over so many cells."""
-    return ndimage.gaussian_filter(rng.standard_normal((side, side)), cells)
-
-
-# %% [markdown]
+#
 # *Watersheds* are the borders between the drainage basins of a random landscape. Daryaei and others
 # (2012) measured $\kappa = 1.734$ for them. But they are paths of a minimal spanning tree, whose
 # scaling limit is not expected to be conformally invariant (Garban, Pete and Schramm). So that value
 # is published but doubted, and the record below gives them no true $\kappa$. *Random waves* are a
 # sum of waves of nearly one wavelength, whose zero lines are expected to be those of percolation at
 # large scales. A *random Koch curve* is a fractal, but it is not SLE.
-
-
-# %% jupyter={"source_hidden": true}
-# More kinds of data.
-def noisy(field, rng):
-    """The field under white noise four times as large as its step from one cell to the next."""
-    return field + 4 * np.diff(field).std() * noise(len(field), rng)
-
-
-def with_hole(field):
-    """The field with an off-centre disc of missing cells, a quarter as wide as it is."""
-    y, x = np.indices(field.shape) / len(field)
-    return np.where(np.hypot(x - 0.4, y - 0.55) < 1 / 8, np.nan, field)
-
-
-@functools.cache
-def disc(radius):
-    """The sampler of loop-erased walks in a disc."""
-    distance = np.hypot(*np.indices((2 * radius + 1,) * 2) - radius)
-    return ConfinedLERW(distance < radius, distance >= radius)
-
-
-def lerws(radius, rng):
-    """A hundred loop-erased walks, from the centre of a disc to its rim."""
-    return [disc(radius).curve(radius * (1 + 1j), rng) for _ in range(100)]
-
-
-def stretched(curve):
-    """The curve made 10% wider."""
-    return curve + 0.1 * curve.real
-
-
-def potts_frames(side, rng, q, count, sweeps_per_side):
-    """Frames from one long chain, with the first ten left out.
-
-    For q above 2 the chain forgets so slowly that the start from a smaller field is not enough.
-    """
-    states, frames = potts(side, rng, q), []
-    for _ in range(10 + count):
-        for _ in range(round(sweeps_per_side * side)):
-            swendsen_wang(states, q, 2 / np.log(1 + np.sqrt(q)), rng)
-        frames.append(states.copy())
-    return frames[10:]
-
-
-def basins(side, rng, count=24):
-    """A label map in which each cell drains to one of a few sinks, along a minimal spanning tree."""
-    cell = np.arange(side * side).reshape(side, side)
-    sinks, sea = rng.choice(cell.size, count, replace=False), np.full(count, cell.size)
-    ends = np.r_[cell[:-1].ravel(), cell[:, :-1].ravel(), sinks]
-    others = np.r_[cell[1:].ravel(), cell[:, 1:].ravel(), sea]
-    costs = np.where(others == cell.size, 1, 2 + rng.random(len(ends)))
-    bonds = sparse.coo_array((costs, (ends, others)), (cell.size + 1, cell.size + 1))
-    forest = sparse.csgraph.minimum_spanning_tree(bonds)[:-1, :-1]
-    return sparse.csgraph.connected_components(forest, directed=False)[1].reshape(side, side)
-
-
-def waves(side, rng, wavelength=8):
-    """White noise, of which only a ring of wavenumbers is kept, with a relative width of 6%."""
-    k = wavelength * np.hypot(fft.rfftfreq(side), fft.fftfreq(side)[:, None])
-    return fft.irfft2(fft.rfft2(noise(side, rng)) * np.exp(-(((k - 1) / 0.06) ** 2) / 2))
-
-
-def koch(n_steps, rng, angle):
-    """Each segment is replaced by two, which leave it at about this angle, on a random side."""
-    points = np.array([0, 1], complex)
-    while 2 * len(points) < n_steps:
-        count = len(points) - 1
-        slopes = np.tan(angle * rng.uniform(0.6, 1.4, count)) * rng.choice([-1, 1], count)
-        middles = points[:-1] + np.diff(points) * (1 + 1j * slopes) / 2
-        points = np.insert(points, np.arange(1, len(points)), middles)
-    return points
-
-
-def photographed(spins, rng):
-    """Spins that are blurred over one cell, with a little noise."""
-    return ndimage.gaussian_filter(1.0 * spins, 1) + 0.05 * noise(len(spins), rng)
-
-
-def tiny(make, side):
-    """200 frames that are a sixteenth of the side, each a corner of a field twice that wide."""
-    return [make(side // 8)[: side // 16, : side // 16] for _ in range(200)]
-
-
-# %% [markdown]
-# Here are all the kinds of data, each with its true $\kappa$. In their names, "Tc" is the critical
-# temperature. The *forced lines* are those that `level_line` leads from one edge of a field to the
-# other, which spoils their driving function as a whole but not their windows.
+#
+# The record below has these kinds of data, and others made from them. In their names, "Tc" is the
+# critical temperature. The *forced lines* are those that `level_line` leads from one edge of a field
+# to the other, which spoils their driving function as a whole but not their windows. A *mixed* kind
+# pools data of two values of $\kappa$.
 #
 # The kinds with no true $\kappa$ should not be called consistent. Some of them are not SLE at all.
 # The others are SLE only at scales that they barely reach: a magnet above its critical temperature
 # looks like percolation from afar, and so does the small field of very smooth noise.
-
-
-# %%
-KINDS = {  # the true kappa, and the data for a side n, a number of steps and a generator
-    "100 LERWs in a disc": (2, lambda n, steps, rng: lerws(n // 8, rng)),
-    "SAW": (8 / 3, lambda n, steps, rng: loewner.saw(steps, rng)),
-    "Ising": (3, lambda n, steps, rng: ising(n, rng)),
-    "Ising, with a hole": (3, lambda n, steps, rng: with_hole(ising(n, rng))),
-    "200 small Ising": (3, lambda n, steps, rng: [ising(n // 8, rng) for _ in range(200)]),
-    "free field": (4, lambda n, steps, rng: gaussian(n, rng)),
-    "100 forced lines of the free field": (
-        4,
-        lambda n, steps, rng: [loewner_check.level_line(gaussian(n // 4, rng)) for _ in range(100)],
-    ),
-    "white noise": (6, lambda n, steps, rng: noise(n, rng)),
-    "noise smoothed over 3": (6, lambda n, steps, rng: noise(n, rng, 3)),
-    "Ising at 1.05 Tc": (np.nan, lambda n, steps, rng: ising(n, rng, 1.05 * CRITICAL)),
-    "surface with H = 0.6": (np.nan, lambda n, steps, rng: gaussian(n, rng, 0.6)),
-    "SAW, stretched": (np.nan, lambda n, steps, rng: stretched(loewner.saw(steps, rng))),
-    "small, smoothed over 8": (np.nan, lambda n, steps, rng: noise(n // 2, rng, 8)),
-    "free field under noise": (np.nan, lambda n, steps, rng: noisy(gaussian(n, rng), rng)),
-    "Ising at 1.01 Tc": (np.nan, lambda n, steps, rng: ising(n, rng, 1.01 * CRITICAL)),
-}
-FURTHER_KINDS = {
-    "watersheds": (1.734, lambda n, steps, rng: basins(n, rng)),
-    "blurred Ising": (3, lambda n, steps, rng: photographed(ising(n, rng), rng)),
-    "100 small Potts, q = 3": (
-        10 / 3,
-        lambda n, steps, rng: potts_frames(n // 8, rng, 3, 100, 0.4),
-    ),
-    "60 small Potts, q = 4": (4, lambda n, steps, rng: potts_frames(n // 8, rng, 4, 60, 1.2)),
-    "site percolation": (6, lambda n, steps, rng: rng.random((n // 2, n // 2)) < 0.592746),
-    "random waves": (6, lambda n, steps, rng: waves(n, rng)),
-    "Koch curve": (np.nan, lambda n, steps, rng: koch(steps // 4, rng, 0.42)),
-    "gentle Koch curve": (np.nan, lambda n, steps, rng: koch(steps // 4, rng, 0.25)),
-    "tiny Ising": (3, lambda n, steps, rng: [ising(n // 16, rng) for _ in range(200)]),
-    "tiny free fields": (4, lambda n, steps, rng: tiny(lambda side: gaussian(side, rng), n)),
-    "tiny, smoothed over 2": (6, lambda n, steps, rng: tiny(lambda side: noise(side, rng, 2), n)),
-    "tiny Ising at 1.1 Tc": (
-        np.nan,
-        lambda n, steps, rng: [ising(n // 16, rng, 1.1 * CRITICAL) for _ in range(200)],
-    ),
-}
 
 # %% jupyter={"source_hidden": true}
 # Check every sample, and keep the answers in tables.
@@ -488,6 +307,7 @@ def summary(answer):
         "method": answer.method,
         "rough_kappa": (answer.rough_kappa or nothing)[0],
         "rough_error": (answer.rough_kappa or nothing)[1],
+        "cause": answer.cause,
         "radius": by_radius("kappa", "radius"),
         "value": by_radius("kappa", "value"),
         "value_error": by_radius("kappa", "error"),
@@ -499,18 +319,18 @@ def summary(answer):
 
 def judge(index, is_further, side, walk_steps, seed):
     """The answer for one sample of one kind."""
-    kinds = FURTHER_KINDS if is_further else KINDS
+    kinds = known.FURTHER_KINDS if is_further else known.KINDS
     sample, k = divmod(index, len(kinds))
-    name, (truth, make) = list(kinds.items())[k]
-    data = make(side, walk_steps, np.random.default_rng([seed, 5, is_further, k, sample]))
+    name, (truth, _) = list(kinds.items())[k]
+    data = known.draw(name, sample, side, walk_steps, seed)
     answer = loewner_check.check(data, workers=1, progress=False)
     yield {"kind": name, "true_kappa": truth, "sample": sample, **summary(answer)}
 
 
 def all_answers(n_samples, n_further, **run):
     """One row for each sample."""
-    first = study.chunks(judge, n_samples * len(KINDS), is_further=False, **run)
-    further = study.chunks(judge, n_further * len(FURTHER_KINDS), is_further=True, **run)
+    first = study.chunks(judge, n_samples * len(known.KINDS), is_further=False, **run)
+    further = study.chunks(judge, n_further * len(known.FURTHER_KINDS), is_further=True, **run)
     return pd.concat([first, further], ignore_index=True)
 
 
@@ -528,7 +348,6 @@ def snapshot_scales(**run):
 run = {"side": size.side, "walk_steps": size.walk_steps, "seed": size.seed}
 counts = {"n_samples": size.n_samples, "n_further": size.n_further}
 samples = study.table("snapshot_samples", snapshot_samples, **counts, **run)
-samples.loc[samples.kind == "watersheds", "true_kappa"] = np.nan  # theirs is published, but doubted
 scales = study.table("snapshot_scales", snapshot_scales, **run)
 
 # %% [markdown]
@@ -568,15 +387,8 @@ def draw_scales(ax, rows, k, label):
 figure, ax = study.figure(aspect=1.15)
 for k, kind in enumerate(["white noise", "free field", "Ising", "SAW", "100 LERWs in a disc"]):
     draw_scales(ax, scales[scales.kind == kind], k, kind)
-    ax.plot(
-        0,
-        KINDS[kind][0],
-        ">",
-        clip_on=False,
-        zorder=9,
-        label=None if k else r"true $\kappa$",
-        **pen(0),
-    )
+    truth, label = known.KINDS[kind][0], None if k else r"true $\kappa$"
+    ax.plot(0, truth, ">", clip_on=False, zorder=9, label=label, **pen(0))
 ax.set_xlim(left=0)
 figure.legend(loc="outside lower center", ncols=2)
 caption = rf"""The estimate of $\kappa$ at each radius, for one sample of each of five kinds. A
@@ -728,7 +540,7 @@ shown
 
 # %% jupyter={"source_hidden": true}
 # Compare the two estimates.
-good = samples[samples.kind.isin(KINDS) & samples.true_kappa.notna()]
+good = samples[samples.kind.isin(known.KINDS) & samples.true_kappa.notna()]
 overall = record(good)
 print(
     f"The first {good.kind.nunique()} kinds, with exact 95% intervals: consistent {overall.consistent},"
@@ -778,8 +590,8 @@ shown
 # Check stacks of such surfaces.
 def judge_surfaces(index, frames, side, seed):
     """The verdict on a stack of rough surfaces."""
-    rng = np.random.default_rng([seed, 6, frames, index])
-    stack = [gaussian(side, rng, 0.3) for _ in range(frames)]
+    rng = np.random.default_rng([seed, 8, frames, index])
+    stack = [known.gaussian(side, rng, hurst=0.3) for _ in range(frames)]
     found = loewner_check.check(stack, workers=1, progress=False)
     yield {"frames": frames, "true_kappa": np.nan, "sample": index, **summary(found)}
 
@@ -790,8 +602,9 @@ def rough_surfaces(rough_frames, n_samples, **run):
     return pd.concat(stacks, ignore_index=True).drop(columns=[*BY_RADIUS, "true_kappa"])
 
 
-run = {name: vars(size)[name] for name in ("rough_frames", "n_samples", "side", "seed")}
-rough = study.table("rough_surfaces", rough_surfaces, **run).assign(true_kappa=np.nan)
+run = {"n_samples": size.n_samples, "side": size.side, "seed": size.seed}
+rough = study.table("rough_surfaces", rough_surfaces, rough_frames=size.rough_frames, **run)
+rough = rough.assign(true_kappa=np.nan)
 for_reading(rough.set_index("frames").groupby("frames").apply(record), VERDICTS)
 
 # %% [markdown]
@@ -831,9 +644,8 @@ def window_speed(walk_steps, seed):
 
 def field_costs(timed_sides, seed):
     """The time and the memory for one field of white noise, with the field itself counted."""
-    loewner_check.assess_fields(
-        noise(256, np.random.default_rng(seed)), progress=False
-    )  # to compile
+    small = known.noise(256, np.random.default_rng(seed))
+    loewner_check.assess_fields(small, progress=False)  # to compile
     rows = []
     for side in timed_sides:
         tracemalloc.start()
@@ -868,40 +680,14 @@ costs.set_index("side").round(2)
 #
 # The stirring $f$ is random, is renewed at every step, and acts on a thin ring of wavenumbers $k$.
 # The damping $\gamma$ is a weak friction, plus a steep term that removes the smallest eddies.
+# `known.cascade` solves this equation on a periodic square, and gives twelve snapshots.
 
 
-# %%
-def cascade(index, side, n_steps, seed, dt=0.012):
-    """Twelve snapshots of the vorticity, from the last two thirds of a run on a periodic square.
-
-    Products are taken in space and derivatives in Fourier space. Two thirds of the wavenumbers are
-    kept, so that products do not alias, and time goes by the third-order Adams-Bashforth rule.
-    """
-    rng = np.random.default_rng([seed, 4, index])
-    kx, ky = np.meshgrid(fft.rfftfreq(side, 1 / side), fft.fftfreq(side, 1 / side))
-    kx, ky = kx.astype(np.float32), ky.astype(np.float32)
-    k = np.hypot(kx, ky)
-    decay = np.exp(-dt * (0.012 + 25 * (k / (side / 3)) ** 12)) * (k < side / 3)
-    to_u, to_v = 1j * ky / np.maximum(k, 1) ** 2, -1j * kx / np.maximum(k, 1) ** 2
-    ring = np.nonzero((abs(k - side * 5 / 32) <= 2) & (kx > 0))
-    kick = side**2 * np.sqrt(dt / len(ring[0]))  # feeds the mean of omega^2 at the rate 2
-    shear, strain = kx * ky, kx**2 - ky**2
-
-    omega = np.zeros(k.shape, np.complex64)
-    older = old = np.zeros_like(omega)
-    for step in range(1, n_steps + 1):
-        u, v = fft.irfft2(to_u * omega), fft.irfft2(to_v * omega)
-        new = shear * fft.rfft2(v * v - u * u) + strain * fft.rfft2(u * v)  # -v . grad omega
-        omega = decay * (omega + dt / 12 * (23 * new - 16 * old + 5 * older))
-        older, old = decay * old, decay * new
-        omega[ring] += kick * np.exp(2j * np.pi * rng.random(len(ring[0])))
-        if step % (n_steps // 16) == 0 and step >= 5 * (n_steps // 16):
-            yield {"vorticity": fft.irfft2(omega)}
-
-
+# %% jupyter={"source_hidden": true}
+# Run the flow, and check its snapshots.
 def snapshots_of_flow(**run):
     """The snapshots as a stack. They are computed once, and kept in the cache."""
-    return np.stack(study.chunks(cascade, 1, **run).vorticity)
+    return np.stack(study.chunks(known.cascade, 1, **run).vorticity)
 
 
 def cascade_spectrum(side, **run):
@@ -983,7 +769,7 @@ def estimates(found):
 
 def controls(field_side, seed, **run):
     """Each set of fields beside its control."""
-    magnet = ising(field_side, np.random.default_rng([seed, 7]))
+    magnet = known.ising(field_side, np.random.default_rng([seed, 7]))
     cases = {"Ising": (magnet, None), "cascade": (snapshots_of_flow(seed=seed, **run), 0)}
     rows = []
     for name, (fields, level) in cases.items():
@@ -1025,7 +811,7 @@ shown.set_index(["data", "phases"])
 # 1. Give `loewner.percolation(200_000, 0)` to `many_windows`, and find $E[U_1^2]$ and $E[M^2]$ from
 #    1,000 windows of radius 16. Why does the drift matter less here than it does for the SAW? Why
 #    is $E[M^2]$ short of 6?
-# 2. Check `noise(512, np.random.default_rng(0), cells)` for 0 and 4 cells, and read each answer.
+# 2. Check `known.noise(512, np.random.default_rng(0), cells)` for 0 and 4 cells, and read each answer.
 #    How wide must one field be, in bends?
 # 3. Cut that field of unsmoothed noise at the `field_level` 0.3. What happens to the long lines,
 #    and what does the answer say?
@@ -1052,9 +838,8 @@ print(f"E[U²] = {np.mean(rows.u**2):.2f}, and E[M²] = {np.mean((rows.u - 2 * r
 
 # %% tags=["solution"]
 for cells in (0, 4):
-    print(
-        loewner_check.check(noise(512, np.random.default_rng(0), cells), progress=False), end="\n\n"
-    )
+    field = known.noise(512, np.random.default_rng(0), cells)
+    print(loewner_check.check(field, progress=False), end="\n\n")
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true tags=["solution"]
 # ### Solution 3
@@ -1064,7 +849,8 @@ for cells in (0, 4):
 # $\kappa$, and the answer says that the lines are short, and names a level near 0.
 
 # %% tags=["solution"]
-print(loewner_check.check(noise(512, np.random.default_rng(0)), field_level=0.3, progress=False))
+field = known.noise(512, np.random.default_rng(0))
+print(loewner_check.check(field, field_level=0.3, progress=False))
 
 # %% [markdown]
 # ## References

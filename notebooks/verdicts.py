@@ -43,6 +43,7 @@ batch_sizes = {"quick": [100], "paper": [100, 1000]}  # curves in a batch
 import functools
 import itertools
 import warnings
+import zlib
 
 import contourpy
 import numba
@@ -223,9 +224,10 @@ def spanning_line(rng, side=80):
 # Now curves that are not SLE. A stretch is the paper's way of failing, but it warns that real
 # models would fail in other ways. So we add isotropic failures. One is a driving function with
 # jumps. Another is a fractional Brownian motion, whose variance grows as $t^{2H}$: it has a memory
-# unless its *Hurst exponent* $H$ is $1/2$. The figure calls these functions *drivers*. The last is
+# unless its *Hurst exponent* $H$ is $1/2$. The figure calls these functions *drivers*. The next is
 # the level lines of a Gaussian surface whose differences of height grow as the distance to the
-# power $H = 0.3$, which are believed not to be SLE, though that is not proved.
+# power $H = 0.3$, which are believed not to be SLE, though that is not proved. The last is a mixture
+# of two models, which no one $\kappa$ describes.
 
 # %%
 TIMES = np.linspace(0, 1, 801)
@@ -253,6 +255,11 @@ def rough_line(rng, hurst=0.3, side=128):
     return loewner_check.level_line(field[:side, :side])
 
 
+def lerws_and_saws(rng):
+    """The two walks in turn."""
+    return itertools.chain.from_iterable(zip(MODELS["LERW"](rng), MODELS["SAW"](rng), strict=True))
+
+
 # %%
 SLE = MODELS | {
     "harmonic explorer": endless(harmonic_explorer),
@@ -269,6 +276,7 @@ NOT_SLE = {
     "driver with H = 0.6": endless(functools.partial(driven, hurst=0.6)),
     "driver with jumps": endless(functools.partial(driven, jumps=2)),
     "level lines, H = 0.3": endless(rough_line),
+    "LERW and SAW, mixed": lerws_and_saws,
 }
 
 # %% [markdown]
@@ -284,7 +292,7 @@ def judge_batch(index, batch_sizes, seed):
     """The verdicts on one batch of one ensemble."""
     batch, k = divmod(index, len(SLE | NOT_SLE))
     name, ensemble = list((SLE | NOT_SLE).items())[k]
-    rng = np.random.default_rng([seed, k, batch])
+    rng = np.random.default_rng([seed, zlib.crc32(name.encode()), batch])  # by name, not by place
     cases = {name: list(itertools.islice(ensemble(rng), max(batch_sizes)))}
     if name in MODELS:
         axis = np.exp(1j * np.pi * rng.random())
@@ -303,6 +311,7 @@ def judge_batch(index, batch_sizes, seed):
             "kappa": fit.kappa if fit else np.nan,
             "stretch": stretch.factor if stretch else np.nan,
             "passes_undone": bool(stretch and stretch.passes_undone),
+            "cause": found.cause,
         }
 
 
@@ -339,7 +348,7 @@ print(f"There are {size.n_batches} batches of each size for each ensemble.")
 
 # %%
 figure, axes = study.figure(
-    1, len(size.batch_sizes), columns=2, text_lines=29, sharey=True, squeeze=False
+    1, len(size.batch_sizes), columns=2, text_lines=30, sharey=True, squeeze=False
 )
 for ax, (n, rows) in zip(axes[0], record.groupby("n_curves"), strict=True):
     parts = rows.pivot(index="ensemble", columns="verdict", values="share").loc[
@@ -367,20 +376,12 @@ study.save("verdicts", figure, caption)
 # Above the line "not SLE" would be a wrong answer, and below it "consistent" would be. With 100
 # curves nothing is called consistent, since `assess` asks for 200 before it says that.
 #
-# Why are the large batches undecided, when they are? Here is the commonest cause for each.
+# Why are the large batches undecided, when they are? Here is the commonest cause for each, by the
+# code that [the manual](manual/verdict.md#the-rules-of-the-boundary-method) explains.
 
 # %%
 large = batches[(batches.n_curves == max(size.batch_sizes)) & (batches.verdict == "undecided")]
-CAUSES = {  # by how the stored reason begins
-    "The curves look like": "their shape is SLE's, but their driving function is not",
-    "The input is at fault": "the curves have jumps",
-    "There is a departure": "a test rejects, but the lattice could be the cause",
-    "No test rejects, but the est": "no test rejects, but the estimates of κ disagree",
-    "": "another cause",
-}
-causes = large.reason.map(lambda text: next(v for k, v in CAUSES.items() if text.startswith(k)))
-pd.set_option("display.max_colwidth", None)
-causes.groupby(large.ensemble, sort=False).agg(batches="size", cause=lambda c: c.mode()[0])
+large.groupby("ensemble", sort=False).cause.agg(batches="size", cause=lambda c: c.mode()[0])
 
 # %% [markdown]
 # And when `assess` finds a stretch, does it find the right one?

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from ._checks import MAX_POINTS, Curve, numeric
 
 _ROUNDING = 1e-14  # heights this small, relative to the curve's extent, count as on the axis
+_START = 1e-7  # the same for the first point, which programs lift a little to keep off a pole
 
 
 def as_points(curve: ArrayLike) -> Curve:
@@ -31,11 +32,11 @@ def as_curve(curve: ArrayLike) -> Curve:
     points = as_points(curve)
     y = points.imag
     if y[0] != 0 or y.min() < 0:
-        slack = _ROUNDING * max(np.ptp(points.real), np.ptp(y))
-        if abs(y[0]) > slack:
+        extent = max(np.ptp(points.real), np.ptp(y))
+        if abs(y[0]) > _START * extent:
             raise ValueError(f"the curve must start on the real axis, but index 0 has y = {y[0]:g}")
-        if y.min() < -slack:
-            index = np.argmax(y < -slack)
+        if (is_below := y[1:] < -_ROUNDING * extent).any():
+            index = 1 + np.argmax(is_below)
             raise ValueError(f"the point at index {index} is below the real axis: y = {y[index]:g}")
         points = points.copy()
         points.imag[y < 0] = points.imag[0] = 0.0

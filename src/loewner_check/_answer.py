@@ -29,6 +29,7 @@ from ._verdict import CONSISTENT, NOT_SLE, UNDECIDED, differ, is_stretched
 
 # The rule that picks the method counts as part of the bulk method's version.
 NUMERICS = _boundary.NUMERICS | _bulk.NUMERICS
+_UNLIKE = ("unlike_fields", "unlike_parts")  # the causes that no other method may overrule
 
 
 @dataclass
@@ -57,7 +58,7 @@ class _Run:
         self.choice, self.forced, self.forced_notes = tracer.choice, curves[:1], tracer.notes()
         if self.insists and not curves:
             needs = "the boundary method needs level lines, on square cells with no holes"
-            raise ValueError(tracer.fault or needs)
+            raise ValueError(tracer.fault or tracer.line_doubt or needs)
         return curves
 
     @functools.cached_property
@@ -86,7 +87,7 @@ class _Run:
         """The bulk method on fields with random phases, unless the values are only names."""
         if self.choice is None or self.choice.is_by_value or self.choice.kind == "outlines":
             return None
-        fields = controls_of(self.source.fields(), self.options.nodata, rng)
+        fields = controls_of(self.source.fields(), rng)
         options = LineOptions("level", spacing=self.options.spacing)
         return assess_traced(Tracer(fields, options), None, rng=rng, **self.common)
 
@@ -106,7 +107,7 @@ def _survives_forcing(found: Assessment) -> bool:
 def _trusted_kappa(found: Assessment, are_fields: bool) -> KappaFit | None:
     """The boundary method's kappa, unless its tests or the curves' dimension speak against it."""
     kappa, dimension = found.kappas.get("driving function"), found.kappas.get("fractal dimension")
-    if found.verdict == NOT_SLE or found._is_kappa_inflated:
+    if found.verdict == NOT_SLE or found.cause == "unlike_parts" or found._is_kappa_inflated:
         return None
     if are_fields and not _survives_forcing(found):
         return None
@@ -136,7 +137,9 @@ def _deciding(run: _Run, rng: np.random.Generator) -> tuple[str, BulkAssessment 
     if run.method == "boundary" or (has_a_say and is_consistent):
         return "boundary", None
     bulk = run.bulk(rng)
-    return "boundary" if has_a_say and bulk.verdict == UNDECIDED else "bulk", bulk
+    is_open = bulk.verdict == UNDECIDED and bulk.cause not in _UNLIKE
+    names_the_odd = boundary is not None and boundary.cause in _UNLIKE
+    return "boundary" if is_open and (has_a_say or names_the_odd) else "bulk", bulk
 
 
 def _answer(run: _Run, controls: bool, rng: np.random.Generator) -> Answer:
@@ -146,7 +149,7 @@ def _answer(run: _Run, controls: bool, rng: np.random.Generator) -> Answer:
     cause, verdict, reason = found.cause, found.verdict, found.reason
     if method == "bulk":
         kappa, lines, notes = found.kappa, found.lines, found.notes
-        if verdict == UNDECIDED and not source.are_fields and run.method is None:
+        if verdict == UNDECIDED and cause not in _UNLIKE and not (source.are_fields or run.method):
             reason += _report.on_the_other_method(len(source.shapes))
     else:
         kappa = _trusted_kappa(found, source.are_fields)
@@ -155,19 +158,20 @@ def _answer(run: _Run, controls: bool, rng: np.random.Generator) -> Answer:
         if verdict == CONSISTENT and kappa is None:
             cause, verdict, reason = "forced_lines", UNDECIDED, _report.SPOILT_BY_FORCING
 
+    is_open = verdict == UNDECIDED and cause not in _UNLIKE
     control = run.control(rng) if controls and found.curves else None
     if controls and control is None:
         notes = [*notes, "There is no control, since no level lines of a height were analysed."]
     picture = None
     if source.are_fields:
-        picture = picture_of(next(source.fields()), run.options.spacing, run.options.nodata)
+        picture = picture_of(next(source.fields()), run.options.spacing)
     remarks = [_report.as_sentence(text) for text in source.remarks]
     return Answer(
         verdict=verdict,
         reason=reason,
         method=method,
         kappa=kappa,
-        rough_kappa=bulk.rough_kappa if bulk and verdict == UNDECIDED else None,
+        rough_kappa=bulk.rough_kappa if bulk and is_open else None,
         lines=lines,
         data=source.description(),
         notes=remarks + notes,

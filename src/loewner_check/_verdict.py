@@ -55,6 +55,14 @@ def is_stretched(stretch: Anisotropy | None) -> TypeGuard[Anisotropy]:
     return stretch is not None and stretch.is_significant
 
 
+def unlike_in_words(odd_parts: str) -> str:
+    return (
+        "The fields or curves are not all of one kind, so no one kappa describes them. Their "
+        "roughness differs by more than chance allows. Numbered from 0, these are unlike the "
+        f"median one: {odd_parts}. Check each kind by itself."
+    )
+
+
 def stretch_in_words(stretch: Anisotropy) -> str:
     undone = {
         True: " Once that is undone no test rejects, so the fault may lie in the coordinates.",

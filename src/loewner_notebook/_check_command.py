@@ -12,7 +12,7 @@ from ._parameters import literal
 
 
 def numbers(text: str) -> list[float]:
-    return [float(word) for word in text.split(",")]
+    return [float(word) for word in text.strip("[]").split(",")]
 
 
 OPTIONS: dict[str, dict[str, Any]] = {  # the keywords of `check`, as argparse takes them

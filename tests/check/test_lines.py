@@ -29,7 +29,7 @@ def sites(side):
 
 def traced(fields, **options):
     """The tracer after its pass, and the lines of the first field."""
-    tracer = Tracer(each_field(fields), LineOptions(**options))
+    tracer = Tracer(each_field(fields, options.get("nodata")), LineOptions(**options))
     lines = [frame.lines for frame in tracer.all_lines()]
     return tracer, np.split(lines[0].points, lines[0].starts[1:-1]) if lines else []
 

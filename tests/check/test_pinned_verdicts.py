@@ -29,7 +29,7 @@ def test_the_boundary_method():
     found = loewner_check.assess(curves, progress=False)
     expected = [7.844888, 2.160547, 6.057151, 0.393512, 5.595, 0.573193, 6.426257, 1.144833]
     expected += [0.047737, 0.248739, 0.210739, 0.900702, 0.968169, 0.413333, 0.027907, 0.793853]
-    assert (_boundary.NUMERICS["boundary"], _geometry.NUMERICS["geometry"]) == (2, 1)
+    assert (_boundary.NUMERICS["boundary"], _geometry.NUMERICS["geometry"]) == (3, 2)
     assert found.verdict == "undecided"
     assert numbers(found) == pytest.approx([*expected, 1.003811, 0.023584], abs=1e-4)
 
@@ -39,7 +39,7 @@ def test_the_bulk_method():
     noise = np.random.default_rng(1).standard_normal((500, 500))
     field = loewner_check.assess_fields(noise, progress=False)
     small = loewner_check.check(np.random.default_rng(1).random((12, 100, 100)) < 0.592746)
-    assert _bulk.NUMERICS["bulk"] == 2
+    assert _bulk.NUMERICS["bulk"] == 3
     assert walk.verdict == field.verdict == "consistent with SLE"
     of_walk = [2.4537, 0.2314, 2.6508, 0.2889, 2.5898, 1.1268, 1.0, 0.9524, 1.0039, 0.0219]
     of_field = [

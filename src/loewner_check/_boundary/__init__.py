@@ -5,4 +5,4 @@ from loewner import _statistics, _zipper
 from .. import _geometry
 
 # See loewner/_batch/numerics.py for when to raise this version.
-NUMERICS = {"boundary": 2} | _geometry.NUMERICS | _statistics.NUMERICS | _zipper.NUMERICS
+NUMERICS = {"boundary": 3} | _geometry.NUMERICS | _statistics.NUMERICS | _zipper.NUMERICS

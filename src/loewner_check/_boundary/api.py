@@ -24,7 +24,7 @@ from .framing import EDGES
 from .rules import LEAST_TO_TEST, RULES
 from .sampling import N_TIMES, Unzipper, on_even_steps
 from .screening import Bounds, Curves, Report, check_independence, extents, screen
-from .shapes import measure_shape, undistorted
+from .shapes import measure_shape, odd_curves, undistorted
 
 
 @dataclass(frozen=True, eq=False)
@@ -298,10 +298,11 @@ def _assess(
         found.kappas["driving function"] = fit_kappa(tested, times)
     if len(u) >= LEAST_TO_TEST and np.ptp(u, axis=0).max() > 1e-9 * np.sqrt(end):
         check_independence(tested, report)
+        found.odd_parts = odd_curves({index: framed.curves[index] for index in drivings}, tested)
         found.outcomes, memory = run_tests(tested, times, found.steps, level)
         tables = _left_passage(looks, found) if region.equation == "chordal" else {}
         tables |= measure_shape(unzipper, level, found)
-    if may_undo and is_stretched(found.anisotropy):
+    if may_undo and not found.odd_parts and is_stretched(found.anisotropy):
         passes = _passes(undistorted(unzipper, found.anisotropy), unzipper.workers, level)
         found.anisotropy = found.anisotropy._replace(passes_undone=passes)
 

@@ -27,6 +27,7 @@ class Evidence:
     outcomes: dict[str, Outcome] = field(default_factory=dict)
     kappas: dict[str, KappaFit] = field(default_factory=dict)
     anisotropy: Anisotropy | None = None
+    odd_parts: str = ""  # the curves that are unlike the others
     is_too_short: bool = False  # for dimension and winding to settle
     are_smooth: bool = False  # whether the curves take several points to bend
 

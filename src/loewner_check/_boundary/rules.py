@@ -1,6 +1,14 @@
 """The rules of the boundary method. The first that applies gives the verdict."""
 
-from .._verdict import CONSISTENT, NOT_SLE, UNDECIDED, Rule, is_stretched, stretch_in_words
+from .._verdict import (
+    CONSISTENT,
+    NOT_SLE,
+    UNDECIDED,
+    Rule,
+    is_stretched,
+    stretch_in_words,
+    unlike_in_words,
+)
 from .evidence import LEAST_SMOOTH_STEPS, Evidence
 
 LEAST_TO_TEST, LEAST_TO_ACCEPT = 30, 200  # curves
@@ -71,6 +79,7 @@ RULES = [
         "The input is at fault: {e.report.flaws[0]}.",
     ),
     Rule("too_few_curves", lambda e: e.n_curves < LEAST_TO_TEST, UNDECIDED, _too_few),
+    Rule("unlike_parts", lambda e: e.odd_parts, UNDECIDED, lambda e: unlike_in_words(e.odd_parts)),
     Rule(
         "stretched",
         lambda e: is_stretched(e.anisotropy),

@@ -4,11 +4,15 @@ import numpy as np
 
 from loewner._checks import Floats
 
-from .._geometry import shape
+from .._geometry import likeness, shape
+from .._geometry.plane import without_repeats
 from .evidence import Evidence
 from .maps import Region
 from .sampling import Unzipper
 from .screening import Curves, some_of
+
+_BLOCKS = 10  # of time, in each of which a driving function's roughness is measured
+_ALLOWANCE = 0.1  # in the logarithm of kappa, by which curves of one kind may differ
 
 
 def measure_shape(
@@ -39,6 +43,25 @@ def measure_shape(
         axis = (stretch.axis - np.degrees(np.angle(framed.turn))) % 180
         found.anisotropy = stretch._replace(axis=float(axis))
     return shape.chord_table(sums, stride, framed.turn)
+
+
+def odd_curves(curves: Curves, u: Floats) -> str:
+    """Name the curves that are unlike the others, given their driving functions.
+
+    The dimension needs evenly spaced points. For others the driving function's increments serve.
+    """
+    stride, obstacle = shape.spacing(list(curves.values()))
+    if obstacle == shape.UNEVEN:
+        squares = np.diff(u, prepend=0).reshape(len(u), _BLOCKS, -1) ** 2
+        values = np.log(np.maximum(squares.mean(axis=2), np.finfo(float).tiny))
+        parts = np.repeat(list(curves), _BLOCKS)
+        return likeness.odd_parts(parts, (values - values.mean(axis=0)).ravel(), _ALLOWANCE)
+    blocks = [
+        likeness.roughness(points, np.array([0, len(points)]), stride)[1]
+        for points in map(without_repeats, curves.values())
+    ]
+    parts = np.repeat(list(curves), list(map(len, blocks)))
+    return likeness.odd_parts(parts, np.concatenate(blocks))
 
 
 def undistorted(unzipper: Unzipper, stretch: shape.Anisotropy) -> Curves:

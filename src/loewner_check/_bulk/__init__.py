@@ -5,4 +5,4 @@ from loewner import _zipper
 from .. import _geometry, _lines
 
 # See loewner/_batch/numerics.py for when to raise this version.
-NUMERICS = {"bulk": 2} | _geometry.NUMERICS | _lines.NUMERICS | _zipper.NUMERICS
+NUMERICS = {"bulk": 3} | _geometry.NUMERICS | _lines.NUMERICS | _zipper.NUMERICS

@@ -73,14 +73,15 @@ def _lines_of_curves(curves: Any, notes: list[str]) -> Iterator[Lines]:
     if not cut_curves:
         raise ValueError("there are no curves to assess")
     jumps = sum(len(parts[1:]) for parts in cut_curves)
-    pieces = [piece for parts in cut_curves for piece in parts if len(piece) >= 4]
+    pieces = [(k, piece) for k, parts in enumerate(cut_curves) for piece in parts if len(piece) > 3]
     if jumps:
         notes.append(f"The curves were cut at {jumps:,} jumps of over {_JUMP} usual steps.")
-    distinct = {(len(piece), piece[0], piece[-1], piece.sum()): piece for piece in pieces}
+    distinct = {(len(z), z[0], z[-1], z.sum()): (k, z) for k, z in pieces}
     if len(distinct) < len(pieces):
         notes.append(f"{len(pieces) - len(distinct):,} curves repeat others, and are left out.")
     if distinct:
-        lines = Lines.joined(list(distinct.values()))
+        numbers, kept = zip(*distinct.values(), strict=True)
+        lines = Lines(np.concatenate(kept), np.cumsum([0, *map(len, kept)]), parts=numbers)
         lines.gather()
         yield lines
 
@@ -141,15 +142,14 @@ def assess_traced(
 
     def frames() -> Iterator[Lines]:
         for traced in tracer.all_lines():
-            yield Lines(*traced.lines, traced.rims, traced.aspect)
+            yield Lines(*traced.lines, traced.rims, traced.aspect, traced.number)
             del traced  # before the next frame is made
 
     def begin(first: Lines, radii: Floats | None) -> Survey:
         return Survey(first, radii, tracer.choice.kind != "outlines", tracer.choice.has_loops)
 
     def doubts() -> dict[str, str]:
-        line_doubt = tracer.choice.doubt
-        return {"fill_value": tracer.fault, "line_doubt": line_doubt, "cell_doubt": tracer.doubt}
+        return dict(fill_value=tracer.fault, line_doubt=tracer.line_doubt, cell_doubt=tracer.doubt)
 
     found = _assess(frames(), begin, radii, level, rng, workers, progress, doubts)
     if tracer.fault:
@@ -157,6 +157,12 @@ def assess_traced(
         return found
     found.lines = tracer.choice.phrase
     found.notes += tracer.notes()
+    if tracer.choice.kind == "outlines" and found.kappa and 2 < found.kappa.kappa < 4:
+        found.notes.append(
+            "An outline skips the places where a region touches itself. If the regions are "
+            "clusters whose full boundaries, or hulls, do touch themselves, then those hulls have "
+            f"16 / kappa = {16 / found.kappa.kappa:.2f}."
+        )
     if found.verdict == UNDECIDED and found.cause not in [rule.code for rule in ON_THE_CHOICE]:
         found.reason = f"{found.reason} {advice(tracer.choice)}".strip()
         if tracer.has_holes and found.scales is None:
@@ -223,4 +229,5 @@ def assess_fields(
         raise ValueError(f"{error}: {hint}") from None
     if field_level is None and level > _USUAL_LEVELS:
         warnings.warn(f"level={level:g} does not cut the field: {hint}", stacklevel=2)
-    return assess_traced(Tracer(each_field(fields), options), radii, level, rng, workers, progress)
+    tracer = Tracer(each_field(fields, nodata), options)
+    return assess_traced(tracer, radii, level, rng, workers, progress)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._geometry.likeness import odd_parts
 from .lines import LONG
 from .sums import DRAWN, LADDER, WEIGHT, WILD
 from .survey import Survey
@@ -28,6 +29,7 @@ class Extent:
     is_even: bool = True
     is_smooth: bool = False
     share_leaping: float = 0.0  # of the windows
+    odd_parts: str = ""  # the fields or the curves that are unlike the others
 
     @classmethod
     def of(cls, survey: Survey) -> "Extent":
@@ -43,6 +45,7 @@ class Extent:
             is_even=survey.resolution.is_even,
             is_smooth=survey.resolution.stride > 1,
             share_leaping=totals[WILD] / totals[WEIGHT] if can_tell else 0.0,
+            odd_parts=odd_parts(*map(np.concatenate, zip(*survey.roughness, strict=True))),
         )
 
     @property

@@ -1,6 +1,5 @@
 """The curves of one frame, laid end to end, and where on them windows may be rooted."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,13 +41,15 @@ class Lines:
     """Curve k is `points[starts[k] : starts[k + 1]]`, and a closed one ends at its first point.
 
     For a field, `holes` are points from which windows keep away, and `aspect` is its dy / dx.
+    `parts` is the place in the input of the field, or of the curve that each line comes from.
     """
 
     def __init__(
-        self, points: Curve, starts: Indices, holes: Curve | None = None, aspect: float = 1.0
-    ) -> None:
+        self, points: Curve, starts: Indices, holes: Curve | None = None, aspect: float = 1.0,
+        parts: Any = 0,
+    ) -> None:  # fmt: skip
         self.points, self.starts, self.counts = points, starts, np.diff(starts)
-        self.aspect = aspect
+        self.aspect, self.parts = aspect, np.broadcast_to(parts, len(self.counts))
         self.is_closed = Contours(points, starts).are_closed()
         self._lows, self._highs = Contours(points, starts).boxes()
         self.sizes = np.hypot(*(self._highs - self._lows).T)
@@ -59,10 +60,6 @@ class Lines:
             from scipy.spatial import KDTree
 
             self.holes = KDTree(np.c_[holes.real, holes.imag])
-
-    @classmethod
-    def joined(cls, curves: Sequence[Curve]) -> "Lines":
-        return cls(np.concatenate(curves), np.cumsum([0, *map(len, curves)]))
 
     def gather(self) -> None:
         """If the curves lie far apart, find their tiles and edges as if they lay on one another."""

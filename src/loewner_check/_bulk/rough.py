@@ -14,14 +14,12 @@ _LEAST_ROUGH_PIECES = 10  # of curve
 _MOST_ROUGH_ERROR = 0.25  # of kappa
 
 
-def rough_kappas(survey: Survey, level: float) -> tuple[KappaFit, KappaFit] | tuple[None, None]:
+def rough_kappas(
+    survey: Survey, extent: Extent, level: float
+) -> tuple[KappaFit, KappaFit] | tuple[None, None]:
     """Kappa from the dimension and from the winding, if the lines may be SLE and can give one."""
     is_narrow = survey.are_fields and survey.side < _LEAST_ROUGH_SIDE * survey.resolution.bend
-    if (
-        is_narrow
-        or Extent.of(survey).has_short_lines
-        or len(survey.short_chords) < _LEAST_ROUGH_PIECES
-    ):
+    if is_narrow or extent.has_short_lines or len(survey.short_chords) < _LEAST_ROUGH_PIECES:
         return None, None
     sums = np.array(survey.short_chords)
     found, stretch = shape.rough_kappas(sums), shape.anisotropy(sums[:, :5], level)

@@ -14,6 +14,7 @@ from .._verdict import (
     is_stretched,
     named,
     stretch_in_words,
+    unlike_in_words,
 )
 from .extent import LEAST_RADII, Extent
 from .result import BulkAssessment
@@ -112,7 +113,9 @@ ON_THE_INPUT = [  # if one of these applies, nothing is measured
         lambda e: not e.extent.is_even,
         UNDECIDED,
         "The points are too unevenly spaced along the curves, as they are in a trace at even "
-        "times. Give curves from a lattice or a grid, or use `assess`.",
+        "times. The bulk method needs curves from a lattice or a grid. The boundary method takes "
+        "any points, but needs many curves from an edge. For one such curve, `loewner.unzip` "
+        "gives the driving function, whose squared increments sum to kappa times the time.",
     ),
     Rule(
         "unlike_fields",
@@ -121,6 +124,12 @@ ON_THE_INPUT = [  # if one of these applies, nothing is measured
         "The fields are unlike: the first one's lines bend over a length of {e.extent.bend:.3g}, "
         "and the others' over {e.extent.usual_bends[0]:.3g} to {e.extent.usual_bends[1]:.3g}. "
         "Give only fields from one steady state.",
+    ),
+    Rule(
+        "unlike_parts",
+        lambda e: e.extent.odd_parts,
+        UNDECIDED,
+        lambda e: unlike_in_words(e.extent.odd_parts),
     ),
     Rule(
         "leaps",

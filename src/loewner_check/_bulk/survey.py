@@ -8,8 +8,8 @@ import numpy as np
 
 from loewner._checks import Floats
 
-from .._geometry import shape
-from .lines import TILES, Lines
+from .._geometry import likeness, shape
+from .lines import TILES, Indices, Lines
 from .scales import LEAST_BLOCKS
 from .sums import (
     LADDER,
@@ -43,6 +43,7 @@ class Survey:
         self.radii = self.resolution.bend * LADDER if radii is None else radii
         self.chords: list[tuple[int, Floats]] = []  # each piece of a long curve: its tile and sums
         self.short_chords: list[Floats] = []  # the sums for each piece of a shorter curve as well
+        self.roughness: list[tuple[Indices, Floats]] = []  # by frame: the parts and their blocks
         self.bends: list[float] = []  # of each frame
         self.widest, self.aspect = 0.0, first.aspect
         self.side = 0.0  # the shorter side of the frame, as far as the lines show it
@@ -77,6 +78,8 @@ class Survey:
         self.widest = max(self.widest, lines.sizes.max())
         self.side = max(self.side, np.min(lines.high - lines.low))
         self._add_chords(lines)
+        curves, values = likeness.roughness(lines.points, lines.starts, self.resolution.stride)
+        self.roughness.append((lines.parts[curves], values))
         frame = FrameSums(lines, self.radii, self.resolution, self.has_loops, rng, workers, bar)
         earlier_tiles, earlier_runs = self._tiles, self._runs
 

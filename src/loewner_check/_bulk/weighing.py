@@ -167,6 +167,6 @@ def weigh(
     if is_sound and decide(ON_THE_LINES, evidence).cause == "kappa_drifts":
         del found.kappas["driving function"]
     may_be_rough = is_sound and not evidence.line_doubt and n_radii <= _FEW_RADII
-    if survey is not None and may_be_rough and _is_open(found):
-        found.rough_kappa, found.rough_winding = rough_kappas(survey, level)
+    if survey and evidence.extent and may_be_rough and _is_open(found):
+        found.rough_kappa, found.rough_winding = rough_kappas(survey, evidence.extent, level)
     return found

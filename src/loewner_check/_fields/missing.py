@@ -4,7 +4,6 @@ from math import nan
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from loewner._checks import Floats
 
@@ -36,15 +35,13 @@ def as_marks(nodata: Any) -> Floats:
     return marks.astype(float)
 
 
-def is_marked(cells: NDArray[Any], marks: Floats) -> NDArray[np.bool_]:
-    """Which cells hold one of the marks."""
-    if cells.dtype.kind != "f":
-        return np.isin(cells, marks)
-    return np.isclose(cells[..., np.newaxis], marks, _ROUNDING, 0).any(axis=-1)
-
-
-def without_nodata(field: Any, nodata: Any) -> Floats:
-    """A copy of a field in floats, with NaN in the cells that hold one of the `nodata` values."""
-    if nodata is None:
-        return as_field(field)
-    return as_field(np.ma.masked_where(is_marked(np.asarray(field), as_marks(nodata)), field))
+def blanked(field: Any, marks: Floats) -> Any:
+    """A field with NaN in the cells that hold one of the marks."""
+    cells = np.asarray(field)
+    if not len(marks) or cells.dtype.kind not in "biuf":
+        return field
+    rounding = _ROUNDING if cells.dtype.kind == "f" else 0
+    is_missing = np.ma.getmaskarray(field).copy()
+    for mark in marks:
+        is_missing |= np.isclose(cells, mark, rounding, 0)
+    return np.where(is_missing, nan, np.ma.getdata(field))

@@ -7,7 +7,7 @@ import numpy as np
 from loewner._checks import Floats
 
 from .meshes import Geometry
-from .missing import without_nodata
+from .missing import as_field
 from .spaced import geometry_for
 
 _SIDE = 700  # the most cells that are drawn along one axis
@@ -19,7 +19,7 @@ class Picture(NamedTuple):
     geometry: Geometry
 
 
-def picture_of(field: Any, spacing: Any, nodata: Any) -> Picture:
+def picture_of(field: Any, spacing: Any) -> Picture:
     every = min(1 + max(np.shape(field)) // _SIDE, min(np.shape(field)) // 4)
-    values = without_nodata(np.ma.asarray(field)[::every, ::every], nodata)
+    values = as_field(np.ma.asarray(field)[::every, ::every])
     return Picture(values, every, geometry_for(field, spacing))

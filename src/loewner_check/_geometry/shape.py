@@ -24,6 +24,7 @@ LAGS = np.array([4, 8, 16, 32, 64, 128])
 COUNT, LOG, WINDING, SIZE, REAL, IMAG = range(6)  # the sums kept for each lag
 LEAST_POINTS = 300
 TOO_SHORT = f"they are too short, with under {LEAST_POINTS} bends"
+UNEVEN = "their points are too unevenly spaced"
 MOST_UNEVEN = 0.7  # the standard deviation of the steps' lengths, over their mean
 TURN = 0.7  # radians: about the mean angle between the steps of a lattice curve
 _ROUGH_BIAS = 0.15  # the share of a rough kappa that its error allows for the grid
@@ -32,6 +33,7 @@ _ROUGH_BIAS = 0.15  # the share of a rough kappa that its error allows for the g
 _FADING_KAPPAS = 0.1, 2  # the least and the most kappa that may set how fast the bias fades
 _LEAST_ALLOWANCE = 0.01  # a stretch this small is always put down to bias
 _BIAS_LEFT = 1 / 5  # the share of the bias that its extrapolation may have missed
+_ONE_WAY_LEFT = 0.5  # a further share of it, for a stretch along the way that the curves run
 _COARSE_BIAS_LEFT = 0.3  # the same at the longer lags
 _LEAST_PERSISTENCE = 0.5  # the share of a stretch that must remain at the longer lags
 _LEVEL_SHARE = 1 / 5  # of the significance level, for this test
@@ -64,7 +66,7 @@ def spacing(curves: Sequence[Curve]) -> tuple[int, str]:
     some = [without_repeats(curve) for curve in curves[:: 1 + len(curves) // 64]]
     steps = [np.abs(np.diff(curve)) for curve in some]
     if np.median([step.std() / step.mean() for step in steps]) > MOST_UNEVEN:
-        return 1, "their points are too unevenly spaced"
+        return 1, UNEVEN
     stride = max(1, round(TURN / max(np.median([mean_turn(curve) for curve in some]), 1e-9)))
     if np.median([len(curve) for curve in some]) < LEAST_POINTS * stride:
         return stride, TOO_SHORT
@@ -184,8 +186,9 @@ def anisotropy(sums: Floats, level: float) -> Anisotropy | None:
     """The stretch that the curves show at lags 4 and 16, and still show at 16 and 64.
 
     Their overall direction adds a bias, which is extrapolated away. It fades as they wind, like
-    |c|^(kappa / 2), but no faster than for kappa = 2, as walls and ends then take over. A stretch
-    that dies away with the lag belongs to the lattice.
+    |c|^(kappa / 2), but no faster than for kappa = 2, as walls and ends then take over. That law
+    is SLE's own, and other curves that all run one way keep more of the bias, which is allowed for.
+    A stretch that dies away with the lag belongs to the lattice.
     """
     totals = _resampled_in_runs(sums)
     if not totals[..., COUNT].all():
@@ -200,9 +203,11 @@ def anisotropy(sums: Floats, level: float) -> Anisotropy | None:
     fine, coarse = measured[:, 0] - fine_bias, measured[:, 1] - coarse_bias
     size = abs(fine[0])
     deviation = fine[1:].std(ddof=1) / sqrt(2)  # of each of the two components
-    allowance = _LEAST_ALLOWANCE + _BIAS_LEFT * abs(fine_bias[0])
+    onto_axis = np.exp(-1j * np.angle(fine[0]))
+    one_way = max((fine_bias[0] * onto_axis).real, 0)
+    allowance = _LEAST_ALLOWANCE + _BIAS_LEFT * abs(fine_bias[0]) + _ONE_WAY_LEFT * one_way
 
-    remaining = (coarse[0] * np.exp(-1j * np.angle(fine[0]))).real  # along the same axis
+    remaining = (coarse[0] * onto_axis).real
     persists = remaining + _COARSE_BIAS_LEFT * abs(coarse_bias[0]) > _LEAST_PERSISTENCE * size
     critical = sqrt(-2 * log(_LEVEL_SHARE * level))  # by Rayleigh's distribution
     is_significant = persists and size > allowance + critical * deviation

@@ -9,6 +9,7 @@ from loewner._checks import Floats
 
 from . import regions
 from .contours import BONDS, Contours, NoLevelLine, contours, median_level, to_heights, value_range
+from .peaks import listed, peaks_of
 from .values import otsu, sample_of, to_normal_scores, two_values
 
 KINDS = ("level", "phases", "states", "outlines")
@@ -19,8 +20,11 @@ _PERHAPS_TWO = 0.73  # past this share, a median that is far from the threshold 
 _LEAST_PHASE = 0.03  # of the cells; a smaller group is a thin figure, or else only outliers
 _LEAST_GAIN = 3  # in the typical length of a line, for another diagonal or level to be preferred
 _LEAST_LOOPS = 0.05  # of the lines' length, in loops under an eighth of the widest line
+_CLUSTERED, _SOLID = 0.3, 0.9  # clustering, of a few states and of many; see `regions.contacts`
+_UNORDERED = 0.5  # how often neighbours skip over a value, past which the values are not heights
 _MOST_FIGURES = 3  # connected pieces, in a mask or a drawing that has holes of every size
 _TRIAL_SIDE = 2048  # of the middle part of a field, on which choices are tried out
+_OF_LABELS = "the outlines of the large regions of a label map"
 _CONNECTING = {
     "alternate": "with neither value favoured where cells touch at a corner",
     "high": "with the high cells connected across corners",
@@ -40,6 +44,7 @@ class Choice:
     level: float | None = None  # for every field; if None, each is cut at its own `quantile`
     quantile: float = 0.5
     is_by_value: bool = False  # whether the cells of each value are outlined, and nothing is cut
+    borders: Sequence[float] = ()  # between the values that count as one, if states are noisy
     is_two_valued: bool = False
     has_loops: bool = True  # whether the lines are an ensemble of loops of every size
     doubt: str = ""  # why other lines may be meant, which rules out any verdict on these
@@ -66,6 +71,8 @@ class Choice:
 
     def trace(self, values: Floats) -> Contours:
         """The chosen lines of a field, which is overwritten."""
+        if self.borders:
+            np.copyto(values, np.searchsorted(self.borders, values), where=~np.isnan(values))
         if self.is_by_value:
             skipped = regions.background_of(values) if self.kind == "outlines" else None
             return regions.outlines(values, self.diagonal, skipped)
@@ -183,51 +190,74 @@ def _of_heights(
 
 
 def _of_two_values(
-    fields: Sequence[Floats], pair: tuple[float, float], kind: str | None, diagonal: str | None
+    fields: Sequence[Floats], pair: tuple[float, float], diagonal: str | None
 ) -> Choice:
-    """The choice for a lattice of two values, a mask or a drawing."""
-    values = f"the values {pair[0]:g} and {pair[1]:g}"
-    choice = Choice("phases", "", diagonal or "alternate", is_two_valued=True)
-    usual = _try(choice, fields)
-    figures = [regions.figure_of(middle_of(field), sum(pair) / 2) for field in fields]
-    is_one_figure = max(count for _, count in figures) <= _MOST_FIGURES
-    is_mask = is_one_figure or usual.share_in_loops < _LEAST_LOOPS
-    if kind == "outlines" or (kind is None and is_mask):
-        phrase = f"the outline of a mask or a drawing, between {values}"
-        return Choice("outlines", phrase, diagonal or figures[0][0], is_two_valued=True)
-
-    why = ""
+    """The choice for a lattice of two values."""
+    choice, why = Choice("phases", "", diagonal or "alternate", is_two_valued=True), ""
     if diagonal is None:
         lengths = {
-            d: _try(replace(choice, diagonal=d), fields).typical_length for d in ("low", "high")
+            name: _try(replace(choice, diagonal=name), fields).typical_length
+            for name in ("alternate", "low", "high")
         }
         best = max(lengths, key=lengths.__getitem__)
-        if lengths[best] > _LEAST_GAIN * usual.typical_length:
+        if lengths[best] > _LEAST_GAIN * lengths["alternate"]:
             choice, why = replace(choice, diagonal=best), ", which gives by far the longest lines"
+    values = f"the values {pair[0]:g} and {pair[1]:g}"
     connecting = _CONNECTING[choice.diagonal.removesuffix(" bond")]
     return replace(choice, phrase=f"the interfaces between {values}, {connecting}{why}")
+
+
+def _of_states(field: Floats, sample: Floats, diagonal: str | None) -> Choice:
+    """The choice for a few states. If there are many values, each separate peak is one state."""
+    count = len(np.unique(sample))
+    borders = tuple(peaks_of(field, sample).borders) if count > regions.MOST_STATES else ()
+    if not borders and count > 10 * regions.MOST_STATES:
+        raise ValueError(
+            "lines='states' needs a few distinct values or a few separate peaks, and the field has "
+            f"{count:,} values in one peak"
+        )
+    phrase = f"the interfaces between each of {len(borders) + 1 if borders else count} states"
+    parted = f", where the states part at {listed(borders)}" if borders else ""
+    phrase += f" and the rest{parted}"
+    return Choice("states", phrase, diagonal or "alternate", is_by_value=True, borders=borders)
 
 
 def _of_names(
     fields: Sequence[Floats], sample: Floats, kind: str | None, diagonal: str | None
 ) -> Choice | None:
-    """The choice for labels or for states, or None if the values are neither."""
-    if kind is None and not regions.may_be_names(fields, sample):
+    """The choice for labels or for states, or None if the values are heights."""
+    if kind == "states":
+        return _of_states(fields[0], sample, diagonal)
+    if not regions.is_discrete(sample):
+        return None
+    clustering, skipping = regions.contacts(fields)
+    if kind is None and clustering <= _CLUSTERED:
         return None
     first = middle_of(fields[0])
-    connectivity = (
-        None if kind == "states" else regions.connectivity_of_labels(first, sample_of([first]))
-    )
-    if connectivity or (kind == "outlines" and not (sample % 1).any()):
-        phrase = "the outlines of the large regions of a label map"
-        return Choice("outlines", phrase, diagonal or connectivity or "low", is_by_value=True)
-    count = len(np.unique(sample))
-    if kind == "states" and count > 10 * regions.MOST_STATES:
-        raise ValueError(f"lines='states' needs a few distinct values, and the field has {count:,}")
-    if kind == "states" or (kind is None and count <= regions.MOST_STATES):
-        phrase = f"the interfaces between each of {count} states and the rest"
-        return Choice("states", phrase, diagonal or "alternate", is_by_value=True)
-    return None
+    connectivity = regions.connectivity_of_labels(first, sample_of([first]))
+    are_few, are_unordered = len(np.unique(sample)) <= regions.MOST_STATES, skipping > _UNORDERED
+    are_reused_labels = are_unordered and not are_few and clustering > _SOLID
+    if connectivity or are_reused_labels or kind == "outlines":
+        return Choice("outlines", _OF_LABELS, diagonal or connectivity or "low", is_by_value=True)
+    return _of_states(first, sample, diagonal) if are_few and are_unordered else None
+
+
+def _figures(choice: Choice, fields: Sequence[Floats]) -> list[tuple[str, int]]:
+    """`regions.figure_of` for each field, if the choice parts two phases."""
+    if choice.kind != "phases":
+        return []
+    return [regions.figure_of(middle_of(field), choice.level_of(field)) for field in fields]
+
+
+def _as_outlines(choice: Choice, fields: Sequence[Floats], diagonal: str | None) -> Choice:
+    """The same lines, taken as the outlines of regions and not as an ensemble of loops."""
+    choice = replace(choice, has_loops=False)
+    if choice.is_by_value:
+        return replace(choice, kind="outlines", phrase=_OF_LABELS)
+    phrase = f"the outline of a mask or a drawing, as {choice.phrase.split(', with ')[0]}"
+    if choice.is_two_valued:
+        choice = replace(choice, diagonal=diagonal or _figures(choice, fields[:1])[0][0])
+    return replace(choice, kind="outlines", phrase=phrase)
 
 
 def choose(
@@ -243,21 +273,21 @@ def choose(
     pair = two_values(sample)
     choice = None
     if pair and (not isinstance(field_level, float) or pair[0] <= field_level < pair[1]):
-        choice = _of_two_values(fields, pair, kind, diagonal)
+        choice = _of_two_values(fields, pair, diagonal)
     elif field_level is None and kind not in ("level", "phases"):
         choice = _of_names(fields, sample, kind, diagonal)
-    if choice:
-        return replace(choice, has_loops=choice.kind != "outlines")
+    choice = choice or _of_heights(fields, kind, field_level, diagonal or "alternate")
 
-    choice = _of_heights(fields, kind, field_level, diagonal or "alternate")
-    has_loops = _has_loops(choice, fields)
-    is_bare = choice.kind == "phases" and not has_loops
-    if kind == "outlines" or (kind is None and is_bare):
-        phrase = f"the outline of a mask or a drawing, as {choice.phrase}"
-        return replace(choice, kind="outlines", phrase=phrase, has_loops=False)
-    if choice.kind == "level" and field_level != PERCOLATING:
-        choice = replace(choice, trial_fields=[middle_of(field).copy() for field in fields])
-    return replace(choice, has_loops=has_loops)
+    if "outlines" in (kind, choice.kind):
+        return _as_outlines(choice, fields, diagonal)
+    choice = replace(choice, has_loops=_has_loops(choice, fields))
+    if choice.kind == "level":
+        parts = [] if field_level == PERCOLATING else [middle_of(f).copy() for f in fields]
+        return replace(choice, trial_fields=parts)
+    counts = [count for _, count in _figures(choice, fields)]
+    is_one_figure = bool(counts) and max(counts) <= _MOST_FIGURES
+    is_mask = is_one_figure or not choice.has_loops
+    return _as_outlines(choice, fields, diagonal) if kind is None and is_mask else choice
 
 
 def advice(choice: Choice) -> str:

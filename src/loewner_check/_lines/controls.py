@@ -7,7 +7,7 @@ import numpy as np
 
 from loewner._checks import Floats
 
-from .._fields.missing import without_nodata
+from .._fields.missing import as_field
 from .._fields.spaced import SpacedField, geometry_for
 from .repeats import Repeats
 
@@ -28,11 +28,11 @@ def with_random_phases(values: Floats, rng: np.random.Generator) -> Floats:
     return control
 
 
-def controls_of(fields: Iterator[Any], nodata: Any, rng: np.random.Generator) -> Iterator[Floats]:
+def controls_of(fields: Iterator[Any], rng: np.random.Generator) -> Iterator[Floats]:
     """A control for each field that is no repeat of an earlier one, on the same cells."""
     repeats = Repeats()
     for field in fields:
-        values = without_nodata(field, nodata)
+        values = as_field(field)
         is_blank = np.isnan(values).all()
         if not is_blank and not repeats.is_repeat(values):
             yield SpacedField.of(with_random_phases(values, rng), geometry_for(field, None))

@@ -10,10 +10,13 @@ import numpy as np
 from loewner._checks import Floats
 
 from .regions import MOST_STATES, neighbours, pieces
+from .values import spikes, two_values
 
-_LEAST_SHARE = 0.01  # of the cells, for a value to matter
-_LEAST_EXCESS = 5  # how many times as common it is as the values next to it
-_LEAST_JUMP = 0.2  # across its rim, in ranks from 0 to 1; unrelated values give 0.25 to 0.5
+_LEAST_JUMP = 0.2  # across a value's rim, in ranks from 0 to 1; unrelated values give 0.25 to 0.5
+_LEAST_SHARE = 0.01  # of the cells, for a state's lack of islands to matter
+_LEAST_CELLS = 8  # of the sample, that hold a far value; fewer can spoil no line
+_MOST_MARKS = 3  # far values that may lie together, as -9999 and -9998 do
+_FAR_GAPS, _FAR_SHARE = 20, 0.25  # a far value is past so many mean gaps, and so much of the range
 
 
 class Plateau(NamedTuple):
@@ -23,30 +26,39 @@ class Plateau(NamedTuple):
     share: float
     fault: str = ""
 
-    def in_words(self) -> str:
-        held = f"{self.share:.0%} of the cells hold the value {self.value:.10g}"
-        option = f"If it marks missing cells, give nodata={self.value:.10g}."
+    def in_words(self, marks: Floats) -> str:
+        """The value, and the options that settle it, given the `nodata` values so far."""
+
+        def with_mark(value: float) -> str:
+            words = [f"{mark:.10g}" for mark in (*marks, value)]
+            return f"nodata=[{','.join(words)}]" if len(marks) else f"nodata={words[0]}"
+
+        held = f"{100 * self.share:.2g}% of the cells hold the value {self.value:.10g}"
+        option = f"If it marks missing cells, give {with_mark(self.value)}."
         if not self.fault:
             return f"{held}, which is taken to be data. {option}"
         return (
             f"{held}, {self.fault}, so the lines would follow the rim of those cells. {option} If "
-            "it is real data, give nodata=nan, and a field_level that differs from it."
+            f"it is real data, give {with_mark(np.nan)}, and keep any field_level off that value."
         )
 
 
-def _spikes(sample: Floats) -> list[Plateau]:
-    """The values that are far commoner than those next to them."""
+def far_values(sample: Floats) -> list[Plateau]:
+    """The repeated values that a wide gap parts from all the others, the commonest first."""
     distinct, counts = np.unique(sample, return_counts=True)
-    beside = np.maximum(np.r_[1, counts[:-1]], np.r_[counts[1:], 1])
-    is_spike = (counts >= _LEAST_SHARE * len(sample)) & (counts > _LEAST_EXCESS * beside)
-    return [Plateau(distinct[k], counts[k] / len(sample)) for k in np.flatnonzero(is_spike)]
-
-
-def _is_far_out(value: float, others: Floats, times: float) -> bool:
-    """Whether a value lies outside the sorted others, by so many times their range."""
-    tail = len(others) // 100
-    low, high = others[tail], others[-1 - tail]
-    return bool(max(others[0] - value, value - others[-1]) > times * (high - low))
+    pair, found = two_values(sample) or (), set()
+    for order in (slice(None), slice(None, None, -1)):
+        values, cells = distinct[order], counts[order]
+        for k in range(1, min(_MOST_MARKS, len(values) // 2) + 1):
+            gap, others = abs(values[k] - values[k - 1]), values[k:]
+            least = max(_FAR_GAPS / max(len(others) - 1, 1), _FAR_SHARE)
+            if len(others) > k and gap > least * abs(others[-1] - others[0]):
+                found |= {(cells[j], values[j]) for j in range(k)}
+    return [
+        Plateau(value, count / len(sample), "which is far from all the others")
+        for count, value in sorted(found, reverse=True)
+        if count >= _LEAST_CELLS and value not in pair
+    ]
 
 
 def _is_cut_out(field: Floats, value: float, others: Floats) -> bool:
@@ -62,39 +74,32 @@ def _is_cut_out(field: Floats, value: float, others: Floats) -> bool:
     return bool(np.median(jumps) > _LEAST_JUMP * len(others))
 
 
-def plateaus_in_heights(field: Floats, sample: Floats, level: float | None) -> list[Plateau]:
+def plateaus_in_heights(field: Floats, sample: Floats, level: float) -> list[Plateau]:
     """The values that many cells of a field share, given the level at which it will be cut."""
-    spikes, found = _spikes(sample), []
-    is_saturated = {sample[0], sample[-1]} <= {spike.value for spike in spikes}
-    for spike in spikes:
-        others = sample[sample != spike.value]
+    shares, found = spikes(sample), []
+    is_saturated = sample[0] in shares and sample[-1] in shares
+    for value, share in shares.items():
+        others, fault = sample[sample != value], ""
         if not len(others) or others[0] == others[-1]:
             continue
-        if _is_far_out(spike.value, others, 1):
-            spike = spike._replace(fault="which is far from all the others")
-        elif spike.value == level:
-            spike = spike._replace(fault="which is the very level of the lines")
-        elif is_saturated and spike.value in (sample[0], sample[-1]):
+        if value == level:
+            fault = "which is the very level of the lines"
+        elif is_saturated and value in (sample[0], sample[-1]):
             continue  # these are two phases
-        elif _is_cut_out(field, spike.value, others):
-            spike = spike._replace(
-                fault="in patches that have nothing to do with their surroundings"
-            )
-        found.append(spike)
+        elif _is_cut_out(field, value, others):
+            fault = "in patches that have nothing to do with their surroundings"
+        found.append(Plateau(value, share, fault))
     return found
 
 
 def plateaus_in_states(field: Floats, sample: Floats) -> list[Plateau]:
-    """The values, among a few, that are far from the others or lack their small islands."""
+    """The values, among a few, that lack the small islands of the others."""
     distinct, counts = np.unique(sample, return_counts=True)
     if not 3 <= len(distinct) <= MOST_STATES:
         return []
     islands = [len(pieces(field == v, False)) + len(pieces(field != v, False)) for v in distinct]
-    found = []
-    for value, count, own in zip(distinct, counts, islands, strict=True):
-        share = count / len(sample)
-        if share >= _LEAST_SHARE and _is_far_out(value, distinct[distinct != value], 10):
-            found.append(Plateau(value, share, "which is far from all the others"))
-        elif share >= _LEAST_SHARE and own < 0.02 * max(islands):
-            found.append(Plateau(value, share, "in solid patches, unlike the other values"))
-    return found
+    return [
+        Plateau(value, share, "in solid patches, unlike the other values")
+        for value, share, own in zip(distinct, counts / len(sample), islands, strict=True)
+        if share >= _LEAST_SHARE and own < 0.02 * max(islands)
+    ]

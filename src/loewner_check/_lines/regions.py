@@ -11,7 +11,7 @@ from .contours import Contours, contours
 
 MOST_STATES = 10
 _LEAST_WIDTH = 24  # cells across a region whose outline is traced; smaller ones are of no use
-_LEAST_CLUSTERING = 0.3  # of states: 0 for independent cells, and 1 if neighbours always agree
+_LEAST_REPEATS = 100  # in the sample, of each of the commonest values, for them to be names
 _REGIONS_SEEN = 12  # the commonest labels, which are tested for being connected
 
 Mask = NDArray[np.bool_]
@@ -39,7 +39,7 @@ def neighbours(fields: Sequence[Floats]) -> tuple[Floats, Floats]:
     return left[is_known], right[is_known]
 
 
-def _contacts(fields: Sequence[Floats]) -> tuple[float, float]:
+def contacts(fields: Sequence[Floats]) -> tuple[float, float]:
     """How strongly equal values cluster, and how often neighbours skip over a value between them.
 
     Both are measured against independent cells, for which the first is 0 and the second is 1.
@@ -56,13 +56,13 @@ def _contacts(fields: Sequence[Floats]) -> tuple[float, float]:
     return 1 - np.mean(gaps > 0) / unequal, np.mean(gaps[gaps > 0] > 1) / skipping
 
 
-def may_be_names(fields: Sequence[Floats], sample: Floats) -> bool:
-    """Whether equal values form patches, and touch other values in no particular order."""
-    is_discrete = not (sample % 1).any() or len(np.unique(sample)) <= MOST_STATES
-    if not is_discrete:
-        return False
-    clustering, skipping = _contacts(fields)
-    return clustering > _LEAST_CLUSTERING and skipping > 0.5
+def is_discrete(sample: Floats) -> bool:
+    """Whether the values are whole, or few, or are each held by many cells."""
+    counts = np.sort(np.unique(sample, return_counts=True)[1])
+    if len(counts) <= MOST_STATES or not (sample % 1).any():
+        return True
+    commonest = counts[len(counts) // 2 :][-_REGIONS_SEEN:]
+    return bool(commonest.min() >= _LEAST_REPEATS)
 
 
 def background_of(field: Floats) -> float | None:

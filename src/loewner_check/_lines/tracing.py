@@ -14,16 +14,17 @@ from loewner._checks import Curve, Floats, one_of
 
 from .._fields.grids import Unplaced
 from .._fields.meshes import Geometry, Mesh
-from .._fields.missing import as_marks, without_nodata
+from .._fields.missing import as_field, as_marks
 from .._fields.spaced import geometry_for
 from .choice import KINDS, PERCOLATING, Choice, choose, middle_of
 from .contours import DIAGONALS, Contours, NoLevelLine, level_line, value_range
-from .fills import Plateau, plateaus_in_heights, plateaus_in_states
-from .regions import MOST_STATES
+from .fills import Plateau, far_values, plateaus_in_heights, plateaus_in_states
+from .peaks import doubt_inside_peak
 from .repeats import Repeats
 from .values import sample_of
 
 _PILOT_CELLS = 2**21  # the lines are chosen from the first fields that have so many cells in all
+_SIDES_APART = 0.9  # in their shares of high cells, for a field's sides to have been forced
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class LineOptions:
 
 
 class Frame(NamedTuple):
+    number: int  # its place in the input
+    sample: Floats  # of its values, sorted
     values: Floats  # a copy, with NaN in the missing cells
     geometry: Geometry
 
@@ -65,6 +68,7 @@ class Frame(NamedTuple):
 class Traced(NamedTuple):
     """The lines of one field, at their true places."""
 
+    number: int
     lines: Contours
     rims: Curve | None  # of the holes and of a mesh, from which windows keep away
     aspect: float  # dy / dx
@@ -86,6 +90,7 @@ def _rims(values: Floats, geometry: Geometry) -> Curve | None:
 class Tracer:
     """One pass through a stack of fields, which are held one at a time once the lines are chosen.
 
+    The missing cells of the fields are NaN or masked already.
     After the pass, `choice` says which lines were traced. `fault` says why no lines may be
     analysed, and `doubt` why the cells may not be where they were taken to be, if that is so.
     """
@@ -99,8 +104,15 @@ class Tracer:
         self.has_holes = False
         self._total, self._repeats = 0, Repeats()
         self._blanks: list[str] = []
+        self._cuts_in_peaks: list[str] = []
         self._remarks: Counter[str] = Counter()
         self._plateaus: dict[float, str] = {}
+
+    @property
+    def line_doubt(self) -> str:
+        """Why other lines may be meant. A few frames of many can have several peaks by chance."""
+        is_common = len(self._cuts_in_peaks) > self._total / 5
+        return self._cuts_in_peaks[0] if is_common else self.choice.doubt
 
     def notes(self) -> list[str]:
         remarks = self._remarks.copy()
@@ -116,33 +128,30 @@ class Tracer:
         options, number = self._options, self._total
         self._total += 1
         try:
-            frame = Frame(
-                without_nodata(field, options.nodata), geometry_for(field, options.spacing)
-            )
-            value_range(frame.values, options.level)
+            values, geometry = as_field(field), geometry_for(field, options.spacing)
+            value_range(values, options.level)
         except NoLevelLine as error:
             self._blanks.append(f"field {number}: {error}")
             return None
         except ValueError as error:
             raise ValueError(f"field {number}: {error}") from None
-        if self._repeats.is_repeat(frame.values):
+        if self._repeats.is_repeat(values):
             self._remarks["Fields that nearly repeat an earlier one are left out"] += 1
             return None
-        return frame
+        return Frame(number, sample_of([values]), values, geometry)
 
-    def _plateaus_in(self, values: Floats, choice: Choice) -> list[Plateau]:
-        if choice.is_two_valued or (choice.is_by_value and choice.kind == "outlines"):
-            return []
-        sample = sample_of([values])
-        if choice.is_by_value:
-            return plateaus_in_states(middle_of(values), sample)
-        level = choice.level
-        if level is None:
-            level = sample[int(choice.quantile * (len(sample) - 1))]
-        found = plateaus_in_heights(values, sample, level)
-        if len(np.unique(sample)) <= MOST_STATES:
-            found += plateaus_in_states(middle_of(values), sample)
-        return found
+    def _is_sound(self, plateaus: list[Plateau]) -> bool:
+        """Note some values that many cells share, and say whether lines can be traced."""
+        marks = as_marks(self._options.nodata)
+        for plateau in [] if np.isnan(marks).any() else plateaus:
+            if plateau.fault:
+                self.fault = plateau.in_words(marks)
+                return False
+            self._plateaus.setdefault(plateau.value, plateau.in_words(marks))
+        return True
+
+    def _has_no_far_value(self, frame: Frame) -> bool:
+        return self._is_sound(far_values(frame.sample))
 
     def _choose(self, frames: Iterator[Frame]) -> list[Frame]:
         """Choose the lines from the first frames, and return those frames."""
@@ -151,6 +160,8 @@ class Tracer:
             pilot.append(frame)
             if sum(first.values.size for first in pilot) >= _PILOT_CELLS:
                 break
+        if not pilot and self.fault:
+            return []
         if not pilot:
             raise ValueError(self._blanks[0] if self._blanks else "there are no fields to assess")
         bond = pilot[0].geometry.diagonal if isinstance(pilot[0].geometry, Mesh) else None
@@ -159,25 +170,32 @@ class Tracer:
         self.choice = choose(fields, options.lines, level, options.diagonal, bond)
         return pilot
 
-    def _is_sound(self, frame: Frame) -> bool:
-        """Note the values that many cells of a frame share, and say whether it can be traced."""
-        trusts_values = np.isnan(as_marks(self._options.nodata)).any()
-        for plateau in [] if trusts_values else self._plateaus_in(frame.values, self.choice):
-            if plateau.fault:
-                self.fault = plateau.in_words()
-                return False
-            self._plateaus.setdefault(plateau.value, plateau.in_words())
-        return True
+    def _suits_choice(self, frame: Frame) -> bool:
+        """Whether the chosen lines can be traced in a frame. A doubt about them is noted."""
+        choice, sample = self.choice, frame.sample
+        if choice.is_two_valued or (choice.is_by_value and choice.kind == "outlines"):
+            return True
+        plateaus = plateaus_in_states(middle_of(frame.values), sample)
+        if choice.is_by_value:
+            return self._is_sound(plateaus)
+        level = choice.level
+        if level is None:
+            level = sample[int(choice.quantile * (len(sample) - 1))]
+        is_insisted_on = self._options.lines == "level" and self._options.level is not None
+        if not is_insisted_on and (doubt := doubt_inside_peak(frame.values, sample, level)):
+            self._cuts_in_peaks.append(doubt)
+        return self._is_sound(plateaus_in_heights(frame.values, sample, level) + plateaus)
 
     def _frames(self) -> Iterator[Frame]:
         """Each usable field, up to the first that has a fault.
 
         These iterators keep no frame once they have passed it on, so its memory is soon free again.
         """
-        frames = filter(None, map(self._checked, self._fields))
+        usable = filter(None, map(self._checked, self._fields))
+        frames = itertools.takewhile(self._has_no_far_value, usable)
         pilot = [] if self._is_chosen else self._choose(frames)
         first = (pilot.pop(0) for _ in range(len(pilot)))
-        return itertools.takewhile(self._is_sound, itertools.chain(first, frames))
+        return itertools.takewhile(self._suits_choice, itertools.chain(first, frames))
 
     def _note_geometry(self, geometry: Geometry) -> None:
         if isinstance(geometry, Unplaced):
@@ -189,7 +207,7 @@ class Tracer:
             self.doubt = "the cells of the mesh are not square, which stretches lines by itself"
 
     def _trace(self, frame: Frame) -> Traced | None:
-        values, geometry = frame
+        number, _, values, geometry = frame
         rims = _rims(values, geometry)
         if np.isnan(values).any():
             self.has_holes = True
@@ -203,27 +221,34 @@ class Tracer:
         if not len(lines.points):
             return None
         if geometry is None or isinstance(geometry, Unplaced):
-            return Traced(lines, rims, 1.0)
+            return Traced(number, lines, rims, 1.0)
         geometry.place(lines.points)
         if rims is not None:
             geometry.place(rims)
-        return Traced(lines, rims, geometry.aspect)
+        return Traced(number, lines, rims, geometry.aspect)
 
     def all_lines(self) -> Iterator[Traced]:
         """All the chosen lines of each field."""
         return filter(None, map(self._trace, self._frames()))
 
     def forced_lines(self) -> list[Curve]:
-        """The line that `level_line` gives across each field, or none unless all can give one."""
+        """The line that `level_line` gives across each field, or none unless all can give one.
+
+        Forcing would make up a line in a mask, unless its sides are low and high already.
+        """
         lines = []
-        for values, geometry in self._frames():
-            choice = self.choice
-            is_cut = not choice.is_by_value and choice.kind != "outlines"
-            if geometry or choice.doubt or not is_cut or np.isnan(values).any():
+        for _, _, values, geometry in self._frames():
+            choice, diagonal = self.choice, self.choice.diagonal
+            if geometry or choice.is_by_value or np.isnan(values).any():
                 return []
             try:
                 choice.make_heights(values)
             except NoLevelLine:
                 return []
-            lines.append(level_line(values, 0.0, diagonal=choice.diagonal))
-        return [] if self.fault else lines
+            rise = np.mean(values[:, -1] > 0) - np.mean(values[:, 0] > 0)
+            if choice.kind == "outlines" and abs(rise) < _SIDES_APART:
+                return []
+            if rise < -_SIDES_APART:
+                values, diagonal = -values, {"low": "high", "high": "low"}.get(diagonal, diagonal)
+            lines.append(level_line(values, 0.0, diagonal=diagonal))
+        return [] if self.fault or self.line_doubt else lines

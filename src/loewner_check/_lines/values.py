@@ -1,5 +1,6 @@
 """What the distribution of a field's values says: its phases, and its normal scores."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,12 +11,15 @@ _SAMPLE = 2**18  # cells, roughly, from which a distribution is estimated
 _KNOTS = 4096  # of the table of normal scores
 _LEAST_DISTINCT = 64  # values; with fewer, normal scores would settle ties at saddles one way
 _STRAYS = 0.01  # of the rarer of two values: the share of other cells that is passed over
+_SPIKE_SHARE, _SPIKE_EXCESS = 0.01, 5  # of the cells, and over the count of the values next to it
 
 
 def sample_of(fields: Sequence[Floats]) -> Floats:
     """The sorted values of evenly spread cells, leaving out the missing ones."""
     known = sum(field.size - np.count_nonzero(np.isnan(field)) for field in fields)
-    stride = known // _SAMPLE | 1  # odd, so as to see both colours of a chequerboard
+    stride = max(known // _SAMPLE, 1)
+    while math.gcd(stride, 2 * fields[0].shape[1]) > 1:  # to see every column, and a chequerboard
+        stride += 1
     values = np.concatenate([field.ravel()[::stride] for field in fields])
     return np.sort(values[~np.isnan(values)])
 
@@ -28,6 +32,14 @@ def two_values(sample: Floats) -> tuple[float, float] | None:
     if len(distinct) < 2 or strays > _STRAYS * counts[commonest[0]]:
         return None
     return distinct[commonest].min(), distinct[commonest].max()
+
+
+def spikes(sample: Floats) -> dict[float, float]:
+    """The values that are far commoner than those next to them, with their shares of the cells."""
+    distinct, counts = np.unique(sample, return_counts=True)
+    beside = np.maximum(np.r_[1, counts[:-1]], np.r_[counts[1:], 1])
+    is_spike = (counts >= _SPIKE_SHARE * len(sample)) & (counts > _SPIKE_EXCESS * beside)
+    return dict(zip(distinct[is_spike], counts[is_spike] / len(sample), strict=True))
 
 
 def otsu(sample: Floats) -> tuple[float, float]:

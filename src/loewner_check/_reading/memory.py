@@ -1,5 +1,6 @@
 """The fields and the curves in what a caller passes: arrays, iterables, and xarray's objects."""
 
+import functools
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 from loewner._checks import Curve
 from loewner._curves import as_points
 
-from .._fields.missing import as_marks
+from .._fields.missing import as_marks, blanked
 from .._fields.spaced import SpacedField
 from .fields.api import fields_of
 from .fields.frames import indices, plane_of
@@ -48,7 +49,12 @@ def of_dataset(dataset: Any, variable: str | None, nodata: Any = None) -> Iterat
         raise ValueError(f"the Dataset: {error}") from None
 
 
-def each_field(fields: Any) -> Iterator[Any]:
+def each_field(fields: Any, nodata: Any = None) -> Iterator[Any]:
+    """The fields in what a caller passes, with NaN in place of the `nodata` values."""
+    return map(functools.partial(blanked, marks=as_marks(nodata)), _as_given(fields))
+
+
+def _as_given(fields: Any) -> Iterator[Any]:
     """One field, or those along the leading axes of a stack, or those of any iterable."""
     if isinstance(fields, str | os.PathLike):
         raise ValueError("fields must be arrays: read_fields(path) gives those of a file")

@@ -99,8 +99,10 @@ class Source:
 
     def fields(self) -> Iterator[Any]:
         """The fields, one at a time."""
-        if self.path is None or self._kept is not None:
-            fields = each_field(self._data if self.path is None else self._kept)
+        if self._kept is not None:
+            fields = iter(self._kept)
+        elif self.path is None:
+            fields = each_field(self._data, self._nodata)
         else:
             with collecting(self.remarks):
                 options: dict[str, Any] = {"progress": self._progress} | self._options

@@ -17,7 +17,7 @@ from ..formats.limits import check_cells
 from ..formats.stored import remark
 from .flattened import unflattened
 from .gridded import LEAST_SIDE
-from .nodata import blanked
+from .nodata import marked
 from .placing import geometry_of
 from .quantities import Entry, is_setting
 
@@ -134,7 +134,7 @@ def frames(entry: Entry, axis: int | None, stacks_last: bool, marks: Floats) -> 
     geometry = geometry_of(entry, plane)
     _remark_on(geometry)
     for index in indices(shape, plane):
-        field = blanked(_masked(entry.array.read(index), entry, index), marks)
+        field = marked(_masked(entry.array.read(index), entry, index), marks)
         if geometry:
             yield SpacedField.of(field, geometry)
         elif len(shape) == 2 and not entry.array.is_grid:

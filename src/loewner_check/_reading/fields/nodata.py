@@ -8,17 +8,16 @@ from numpy.typing import NDArray
 
 from loewner._checks import Floats
 
-from ..._fields.missing import is_marked
+from ..._fields.missing import blanked
 from ..formats.stored import remark
 
 _USUAL_MARKS = (-999, -9999, -99999, -32767, -32768, 9999, 99999)
 _HUGE = 1e19  # a finite value past this is more likely a mark than a measurement
 
 
-def blanked(field: NDArray[Any], marks: Floats) -> NDArray[Any]:
+def marked(field: NDArray[Any], marks: Floats) -> NDArray[Any]:
     """A field with NaN in place of the marks. A remark names other values that look like marks."""
-    if len(marks):
-        field = np.where(is_marked(field, marks), np.nan, field)
+    field = blanked(field, marks)
     if np.isnan(marks).any():  # the user has said that all other values are data
         return field
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # all may be NaN
