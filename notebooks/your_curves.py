@@ -28,6 +28,7 @@
 path = None  # a file or folder of curves, or of fields
 kind = None  # "curves" or "fields"; told by their shape unless given
 variable = None  # the quantity to read, in a file that has several; or "vorticity"
+select = None  # a dict of indices along named axes, such as one height of several
 read_options = None  # a dict of keywords for read_curves or read_fields, if they ask for any
 lines = None  # "level", "phases", "states" or "outlines"; told by the values unless given
 field_level = None  # the height at which fields are cut, or "percolating"
@@ -91,6 +92,7 @@ def show(view, caption, columns=2):
 options = {
     "kind": kind,
     "variable": None if variable is None else str(variable),
+    "select": study.setting("select", dict),
     "read_options": study.setting("read_options", dict),
     "lines": lines,
     "field_level": field_level if field_level in (None, "percolating") else float(field_level),

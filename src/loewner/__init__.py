@@ -17,7 +17,7 @@ from ._statistics.brownian import FewSamplesWarning, KappaFit, brownian_tests, f
 from ._statistics.memory import ResolutionCheck, resolution_check, sharper_test
 from ._zipper.api import Driving, trace, unzip
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Assessment",

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from loewner._batch.threads import count_workers
-from loewner._checks import Seed, chance, one_of
+from loewner._checks import Seed, chance, one_of, whole
 from loewner._statistics.brownian import KappaFit
 
 from . import _boundary, _bulk, _report
@@ -207,6 +207,7 @@ def check(
     bounds: Iterable[float] | None = None,
     edge: str | None = None,
     t_max: float | None = None,
+    select: Mapping[str, int | str] | None = None,
 ) -> Answer:
     """Say whether the lines in some data are SLE, and with which kappa.
 
@@ -243,6 +244,9 @@ def check(
         Further keywords for `read_curves` or `read_fields`.
     domain, bounds, edge, t_max : optional
         For the boundary method, as for `assess`.
+    select : dict, optional
+        An index along each of some named axes, as in {"z": 0}, or "all" to pool the fields along
+        one. An axis whose coordinate is neither time nor a count of samples needs it.
 
     Returns
     -------
@@ -256,6 +260,7 @@ def check(
     >>> answer.verdict, round(answer.kappa.kappa)
     ('consistent with SLE', 6)
     """
+    rng = np.random.default_rng(whole("rng", rng, 0, 2**128) if isinstance(rng, int) else rng)
     if method is not None:
         one_of("method", method, ("boundary", "bulk"))
     options = LineOptions(lines, field_level, nodata, spacing, diagonal)
@@ -264,13 +269,14 @@ def check(
     walls = {name: value for name, value in walls.items() if value is not None}
     if method == "bulk" and walls:
         raise ValueError(f"{next(iter(walls))} is for the boundary method, and method is 'bulk'")
-    reading = dict(read_options or {}) | ({} if variable is None else {"variable": variable})
-    source = Source(data, kind, reading, nodata, progress)
+    reading = {**(read_options or {})}
+    reading |= {k: v for k, v in {"variable": variable, "select": select}.items() if v is not None}
+    source = Source(data, kind, reading, nodata, spacing, progress)
     if not source.are_fields:
         _refuse_for_curves(spacing=spacing, nodata=nodata, lines=lines, controls=controls or None)
         _refuse_for_curves(field_level=field_level, diagonal=diagonal)
     run = _Run(source, options, method, walls, common | {"progress": progress})
-    return _answer(run, controls, np.random.default_rng(rng))
+    return _answer(run, controls, rng)
 
 
 def _refuse_for_curves(**options: Any) -> None:

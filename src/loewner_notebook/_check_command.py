@@ -15,8 +15,16 @@ def numbers(text: str) -> list[float]:
     return [float(word) for word in text.strip("[]").split(",")]
 
 
+def selection(text: str) -> dict[str, Any]:
+    """Text such as z=0,member=all, as the keyword `select`."""
+    pairs = [word.rsplit("=", 1) for word in text.split(",")]
+    return {name.strip(): literal(at.strip()) for name, at in pairs}
+
+
 OPTIONS: dict[str, dict[str, Any]] = {  # the keywords of `check`, as argparse takes them
     "variable": {"help": "the quantity to read; 'vorticity' gives the curl of a velocity"},
+    "select": {"type": selection, "metavar": "AXIS=INDEX,...", "action": "append",
+               "help": "an index along a named axis, or 'all' to pool the fields along it"},
     "field_level": {"type": literal, "help": "the height of the lines, or 'percolating'"},
     "nodata": {"type": numbers,
                "help": "values that mark missing cells; 'nan' says that all others are data"},
@@ -108,6 +116,8 @@ def run(arguments: argparse.Namespace) -> int:
     options = {name: given[name] for name in OPTIONS if given[name] is not None}
     if not isinstance(options.get("read_options", {}), dict):
         raise ValueError("--read-options must be a dict, such as \"{'columns': (1, 2)}\"")
+    if "select" in options:  # which may be given several times
+        options["select"] = {name: at for part in options["select"] for name, at in part.items()}
     paths, shows_progress = arguments.paths, not arguments.no_progress
     is_table, rows = len(paths) > 1 and not arguments.json, []
     if is_table:
@@ -132,4 +142,5 @@ def run(arguments: argparse.Namespace) -> int:
             print(json.dumps(rows, indent=1))
         elif is_table:
             print(*(f"\n{_details(row)}" for row in rows if row["verdict"]), sep="\n")
+        sys.stdout.flush()
     return 2 if any("failure" in row for row in rows) else 0

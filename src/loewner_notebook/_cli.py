@@ -1,9 +1,12 @@
 """The `loewner` command."""
 
+import _thread
 import argparse
 import io
+import os
 import re
 import sys
+import threading
 import time
 from pathlib import Path
 from typing import Any
@@ -173,6 +176,14 @@ def _report(message: str, error: BaseException, status: int) -> int:
     return status
 
 
+def _interrupt_again(unraisable: Any) -> None:
+    """Python drops a Ctrl-C that arrives inside a finaliser or a callback, so send it once more."""
+    if issubclass(unraisable.exc_type, KeyboardInterrupt):
+        threading.Timer(0.05, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(unraisable)
+
+
 def main(argv: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # redirected on Windows they are cp1252, with no kappa
         if isinstance(stream, io.TextIOWrapper):
@@ -188,6 +199,7 @@ def main(argv: list[str] | None = None) -> int:
     arguments, more = parser.parse_known_args(words)  # a file may come after the options
     if unknown := [word for word in more if word.startswith("-")]:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    usual_hook, sys.unraisablehook = sys.unraisablehook, _interrupt_again
     try:
         if is_check:
             arguments.paths += more
@@ -200,5 +212,10 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt as error:
         print(file=sys.stderr)
         return _report("interrupted." if is_check else f"interrupted. {_RESUME}", error, 130)
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except (ValueError, OSError) as error:
         return _report(str(error), error, 2)
+    finally:
+        sys.unraisablehook = usual_hook

@@ -39,7 +39,7 @@ def test_known_cases(model, kappa):
     found = assess(curves_of(model))
     assert found.verdict != "not SLE" and not found.dropped
     if found.verdict == "undecided":  # only percolation's lattice shows at these lengths
-        assert model == "percolation" and "lattice" in found.reason
+        assert model == "percolation" and found.cause in ("lattice_effect", "test_in_doubt")
     assert found.kappas["driving function"].kappa == pytest.approx(kappa, rel=0.12)
     assert all(fit.kappa == pytest.approx(kappa, rel=0.3) for fit in found.kappas.values())
     assert sum(outcome.threshold for outcome in found.tests.values()) == pytest.approx(0.05)
@@ -48,7 +48,7 @@ def test_known_cases(model, kappa):
 
 def test_many_short_interfaces_show_their_lattice_and_are_not_condemned():
     found = assess(curves_of("percolation", 15_000, 600))
-    assert found.verdict == "undecided" and "lattice" in found.reason
+    assert found.cause in ("lattice_effect", "test_in_doubt")
 
 
 def test_a_drift_is_not_sle():
@@ -120,14 +120,14 @@ def test_repeats_count_once_however_they_are_stored():
 
 def test_curves_that_resemble_their_neighbours_are_not_condemned():
     found = assess([c[: 2000 - k] for c in curves_of("lerw")[:100] for k in range(8)])
-    assert found.verdict == "undecided" and "independent" in found.reason
+    assert found.cause == "flawed_input" and "independent" in found.flaws[0]
 
 
 def test_jumps_are_named():
     curves = curves_of("lerw")[:300]
     torn = [np.delete(c, np.s_[200:300]) for c in curves]
     found = assess(torn)
-    assert found.verdict == "undecided" and "jump between two points" in found.reason
+    assert found.cause == "flawed_input" and "jump" in found.flaws[0]
     assert assess(torn[:2] + curves[2:]).dropped == dict.fromkeys(
         (0, 1), "a jump between two points"
     )
@@ -138,7 +138,7 @@ def test_jumps_are_named():
 def test_a_dump_of_every_contour_is_named():
     fields = np.random.default_rng(3).standard_normal((20, 96, 96))
     found = assess([c for field in fields for c in contourpy.contour_generator(z=field).lines(0)])
-    assert found.verdict == "undecided" and "tiny arcs" in found.reason
+    assert found.cause == "flawed_input" and "a tiny arc" in found.dropped.values()
     assert np.median(found.steps) > 10
 
 

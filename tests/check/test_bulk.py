@@ -1,7 +1,6 @@
 """Windows, contours, and the verdicts of `assess_bulk` and `assess_fields`."""
 
 import functools
-import re
 import weakref
 
 import contourpy
@@ -176,23 +175,23 @@ def test_a_rough_surface_is_given_away_by_the_pull_of_all_its_contours():
 @pytest.mark.parametrize(
     ("assess", "cause"),
     [
-        (lambda: fields(noise((1024, 1024), cells=8)), "too smooth for the frame.*One field"),
-        (lambda: fields(noise((64, 64))), "too little data.*would tell"),
-        (lambda: fields(noise((5, 5))), "too little data"),
-        (lambda: fields(noise((512, 512)), 0.3), "field_level"),
-        (lambda: fields(noise((1500, 1500), cells=6) > 0), "still changing with scale"),
-        (lambda: fields(under_noise(surface(1024, 0))), "still changing.*noise added"),
-        (lambda: fields([noise((99, 99)), noise((99, 99), cells=4)]), "unlike"),
-        (lambda: bulk(loewner.sle(3, 5000, 0, adaptive=False)), "unevenly"),
-        (lambda: bulk(np.exp(2j * np.pi * np.linspace(0, 1, 999))), "too smooth"),
-        (lambda: bulk(np.cumsum(np.exp(9j * noise(8000)))), "cross or touch"),
+        (lambda: fields(noise((1024, 1024), cells=8)), "too_smooth"),
+        (lambda: fields(noise((64, 64))), "too_few_radii"),
+        (lambda: fields(noise((5, 5))), "no_lines"),
+        (lambda: fields(noise((512, 512)), 0.3), "short_lines"),
+        (lambda: fields(noise((1500, 1500), cells=6) > 0), "no_limit"),
+        (lambda: fields(under_noise(surface(1024, 0))), "kappa_drifts"),
+        (lambda: fields([noise((99, 99)), noise((99, 99), cells=4)]), "unlike_fields"),
+        (lambda: bulk(loewner.sle(3, 5000, 0, adaptive=False)), "uneven_points"),
+        (lambda: bulk(np.exp(2j * np.pi * np.linspace(0, 1, 999))), "too_smooth"),
+        (lambda: bulk(np.cumsum(np.exp(9j * noise(8000)))), "leaps"),
     ],
 )
 def test_undecided_names_its_cause_and_offers_no_kappa(assess, cause):
     found = assess()
     assert (found.verdict, found.kappa) == ("undecided", None)
     assert "driving function" not in found.kappas
-    assert re.search(cause, found.reason), found.reason
+    assert found.cause == cause
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,8 @@ import loewner
 from loewner_check import assess_fields, check, read_curves, read_fields
 from loewner_check._fields.grids import Unplaced
 from loewner_check._fields.spaced import geometry_for
-from loewner_check._reading.memory import each_field
+from loewner_check._reading.fields.selection import Request
+from loewner_check._reading.memory import each_field, of_dataset
 
 FIELD = np.random.default_rng(0).standard_normal((40, 60))
 ROW, COLUMN = np.indices(FIELD.shape) + 0.0
@@ -204,15 +205,13 @@ def test_the_vorticity_of_a_known_flow(form, tmp_path):
 
 
 def test_the_vorticity_of_a_turning_sphere_and_of_a_dataset():
-    from loewner_check._reading.memory import of_dataset
-
     degrees = {"lat": 20.5 + ROW[:, 0], "lon": (330 + COLUMN[0]) % 360}
     angle = np.radians(20.5 + ROW)
     flow = xarray.Dataset(
         {"u": (("lat", "lon"), np.cos(angle)), "v": (("lat", "lon"), 0 * angle)}, degrees
     )
     with pytest.warns(UserWarning):
-        (found,) = of_dataset(flow, "vorticity")
+        (found,) = of_dataset(flow, "vorticity", Request())
     np.testing.assert_allclose(np.degrees(found[1:-1]), 2 * np.sin(angle[1:-1]), rtol=1e-3)
 
 

@@ -127,10 +127,8 @@ def test_two_phases_are_cut_between_them():
 def test_a_doubt_between_the_median_and_two_phases_is_put_to_the_user():
     field = np.random.default_rng(0).random((400, 400)) ** 2
     answer = check(field)
-    assert (answer.verdict, answer.kappa) == (
-        "undecided",
-        None,
-    ) and "lines='level'" in answer.reason
+    assert (answer.cause, answer.kappa) == ("lines_in_doubt", None)
+    assert "lines='level'" in answer.reason
     assert_finds(check(field, lines="level"), 6)
     assert "too little data" in check(field[:60, :60]).reason and answer.cause == "lines_in_doubt"
 

@@ -248,7 +248,7 @@ def test_ambiguous_arrays_name_the_keyword_that_settles_them(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"", "no line holds a point"),
+        (b"", "the file is empty"),
         (b"curve,x\n1,0\n1,2\n", "'x' has no partner"),
         (b"x,y\n", "no line holds a point"),
         (b"0,0\n1,1\n2,oops\n3,3\n", "line 3 has 'oops'"),

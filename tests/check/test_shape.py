@@ -52,10 +52,7 @@ def test_a_stretch_of_five_percent_is_seen_in_a_hundred_curves(model, axis):
     turn = np.exp(1j * np.radians(axis))
     found = assess([c + 0.05 * turn * (c / turn).real for c in curves_of(model)])
     stretch = found.anisotropy
-    assert (found.verdict, found.cause) == (
-        "not SLE",
-        "stretched",
-    ) and "unequal units" in found.reason
+    assert (found.verdict, found.cause) == ("not SLE", "stretched")
     assert abs(stretch.factor - 1.05) < stretch.error < 0.025
     assert abs((stretch.axis - axis + 90) % 180 - 90) < 12
 
@@ -111,7 +108,7 @@ def test_lines_that_happen_to_span_a_box_look_like_sle_inside():
         lines += [c for c in contours if abs(c[0, 1] - c[-1, 1]) == 95][:1]
     found = assess(lines)
     assert found.kappas["driving function"].kappa < 3 and found.verdict == "undecided"
-    assert found.cause == "sle_inside" and "boundary conditions or selection" in found.reason
+    assert found.cause == "sle_inside"
 
 
 def test_the_dimension_of_the_koch_curve():

@@ -3,10 +3,12 @@
 import json
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
 import tqdm
+import xarray
 
 import loewner_check
 from loewner_notebook._cli import main
@@ -81,3 +83,35 @@ def test_each_row_is_printed_when_ready_and_ctrl_c_loses_none(flags, capsys, mon
     assert ("undecided" in so_far[0]) != bool(
         flags
     ) and "too little data" in capsys.readouterr().out
+
+
+def test_select_may_be_given_once_or_several_times(capsys):
+    stack = np.random.default_rng(0).standard_normal((2, 3, 20, 20))
+    xarray.DataArray(stack, {"z": [0, 5, 9]}, ("t", "z", "y", "x"), name="w").to_netcdf("f.nc")
+    assert main(["check", "f.nc"]) == 2 and "--select z=0" in capsys.readouterr().err
+    for flags in ("--select z=all,t=-1", "--select z=all --select t=0"):
+        assert main(["check", "f.nc", *flags.split()]) == 0
+        assert "3 fields" in capsys.readouterr().out
+
+
+def test_a_ctrl_c_that_lands_in_a_finaliser_is_not_lost(monkeypatch):
+    class Interrupted:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def slow(path, **options):
+        Interrupted()
+        for _ in range(500):
+            time.sleep(0.01)
+        raise ValueError
+
+    monkeypatch.setattr(loewner_check, "check", slow)
+    assert main(["check", "plain.npy"]) == 130
+
+
+def test_a_closed_pipe_ends_the_command_quietly():
+    code = "import sys; from loewner_notebook._cli import main; sys.exit(main())"
+    words = [sys.executable, "-c", code, "check", "plain.npy", "plain.npy"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)

@@ -193,6 +193,10 @@ def trace(t: ArrayLike, u: ArrayLike, *, equation: str = "chordal", workers: int
     Each step grows a vertical slit, which makes this the inverse of `unzip`. For the dipolar and
     radial equations it is the inverse to within about one step of time.
 
+    The inverse is only as good as the times. Deep inside a fjord of a long, rough curve, a step
+    adds less to t than rounding takes away. The points that are traced from such steps can lie as
+    far from the true ones as the fjord is deep.
+
     Parameters
     ----------
     t, u : array_like

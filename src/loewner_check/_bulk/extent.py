@@ -35,6 +35,7 @@ class Extent:
     def of(cls, survey: Survey) -> "Extent":
         totals, (low, high) = survey.totals().sum(axis=1), np.quantile(survey.bends, [0.1, 0.9])
         can_tell = totals[DRAWN] > _LEAST_DRAWN and totals[WILD] > 0
+        parts, roughness = map(np.concatenate, zip(*survey.roughness, strict=True))
         return cls(
             are_fields=survey.are_fields,
             n_radii=int(survey.usable_radii().sum()),
@@ -45,7 +46,7 @@ class Extent:
             is_even=survey.resolution.is_even,
             is_smooth=survey.resolution.stride > 1,
             share_leaping=totals[WILD] / totals[WEIGHT] if can_tell else 0.0,
-            odd_parts=odd_parts(*map(np.concatenate, zip(*survey.roughness, strict=True))),
+            odd_parts=odd_parts(parts, roughness),
         )
 
     @property

@@ -8,8 +8,10 @@ import numpy as np
 from loewner._checks import Curve, Floats, above, reals
 
 ACROSS = {  # the usual names of coordinates, as "x" or as "y"
-    "x": re.compile(r"(?i)(nav_|grid_?)?(xx?s?|x?lon[gs]?|longitudes?)(_?(grid|coords?|c|rho))?"),
-    "y": re.compile(r"(?i)(nav_|grid_?)?(yy?s?|x?lats?|latitudes?)(_?(grid|coords?|c|rho))?"),
+    "x": re.compile(
+        r"(?i)(nav_|grid_?)?(xx?s?|[xr]?lon[gs]?|longitudes?)(_?(grid|coords?|c|rho))?"
+    ),
+    "y": re.compile(r"(?i)(nav_|grid_?)?(yy?s?|[xr]?lats?|latitudes?)(_?(grid|coords?|c|rho))?"),
 }
 _METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "pm": 1e-12}
 _METRES |= {"µm": 1e-6, "μm": 1e-6, "micron": 1e-6, "å": 1e-10, "angstrom": 1e-10, "ft": 0.3048}
@@ -27,9 +29,13 @@ class Axis(NamedTuple):
         if self.units:
             if not self.units.lower().startswith("deg"):
                 return False
-            if re.search(rf"(?i){direction}|_{direction[0]}$", self.units):
+            if re.search(rf"(?i){direction}|(_|degrees?){direction[0]}$", self.units):
                 return True
-        return bool(re.search(rf"(?i)(^|_)x?{name}(g|g?itude)?($|_)", self.name))
+        return bool(re.search(rf"(?i)(^|_)[xr]?{name}(g|g?itude)?($|_)", self.name))
+
+    @property
+    def is_cell_numbers(self) -> bool:
+        return not self.units and bool(np.all(np.diff(self.values) == 1))
 
     @property
     def is_latitude(self) -> bool:
@@ -92,11 +98,13 @@ def unit_ratio(x: Axis, y: Axis) -> float | Unplaced:
     return Unplaced(f"{x.name!r} is in {x.units} and {y.name!r} is in {y.units}")
 
 
-def _places(axis: Axis) -> Floats:
-    """The distances from the first cell.
+def mercator(latitudes: Floats) -> Floats:
+    """The heights on Mercator's map, in degrees. That map keeps angles, and so keeps SLE."""
+    return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(latitudes, -89.9, 89.9)))))
 
-    Latitudes go through Mercator's projection, which keeps angles, and so keeps SLE.
-    """
+
+def _places(axis: Axis) -> Floats:
+    """The distances from the first cell."""
     values = reals(f"the coordinate {axis.name!r}", axis.values)
     if axis.is_longitude:
         values = np.unwrap(values, period=360)
@@ -104,7 +112,7 @@ def _places(axis: Axis) -> Floats:
     if not ((steps > 0).all() or (steps < 0).all()):
         raise ValueError(f"the coordinate {axis.name!r} does not rise or fall all the way")
     if axis.is_latitude:
-        values = np.degrees(np.arcsinh(np.tan(np.radians(np.clip(values, -89.9, 89.9)))))
+        values = mercator(values)
     places = np.abs(values - values[0])
     even = np.linspace(0, places[-1], len(places))
     return even if np.abs(places - even).max() < even[1] / 2 else places  # they may be rounded
@@ -128,8 +136,8 @@ def grid_of(columns: Axis, rows: Axis) -> Grid | Unplaced | None:
     return None
 
 
-def grid_from_spacing(spacing: Any, shape: tuple[int, ...]) -> Grid | Unplaced | None:
-    """The grid for (dx, dy). Each is a step, or else all the coordinates along that axis."""
+def axes_from_spacing(spacing: Any, shape: tuple[int, ...]) -> tuple[Axis, Axis]:
+    """The axes for (dx, dy). Each is a step, or else all the coordinates along that axis."""
     try:
         along_x, along_y = spacing
     except (TypeError, ValueError):
@@ -140,4 +148,8 @@ def grid_from_spacing(spacing: Any, shape: tuple[int, ...]) -> Grid | Unplaced |
         if np.shape(values) != (count,):
             raise ValueError(f"{name} must be a step or {count} coordinates, not {np.size(given)}")
         axes.append(Axis(name, reals(name, values)))
-    return grid_of(*axes)
+    return axes[0], axes[1]
+
+
+def grid_from_spacing(spacing: Any, shape: tuple[int, ...]) -> Grid | Unplaced | None:
+    return grid_of(*axes_from_spacing(spacing, shape))

@@ -12,14 +12,18 @@ import numpy as np
 from loewner._batch.progress import progress_bar
 from loewner._checks import Curve, one_of
 
-from .curves.api import read_curves
+from .._fields.missing import as_marks
+from .curves.api import checked, read_curves
 from .curves.arrays import refuse_spectrum
-from .fields.api import holds_fields, read_fields
+from .curves.tables import Options
+from .fields.api import looks_like_fields, read_fields
+from .fields.selection import Request, as_selection
 from .formats.stored import collecting
 from .memory import each_curve, each_field, of_dataset
 
 _MOST_KEPT = 10**8  # bytes of fields, past which a file is read again and not kept in memory
-_FOR_CURVES = {"columns", "curve_id", "axes"}
+_FOR_CURVES = {"columns", "curve_id", "axes", "project"}
+_FOR_FIELDS = {"axis", "select"}
 _FOR_BOTH = {"variable", "header", "delimiter", "decimal", "encoding", "progress"}
 
 
@@ -42,39 +46,44 @@ class Source:
     """A file, a folder or arrays. `remarks` collects what the readers have to say."""
 
     def __init__(
-        self, data: Any, kind: str | None, options: Mapping[str, Any], nodata: Any, progress: bool
-    ) -> None:
+        self, data: Any, kind: str | None, options: Mapping[str, Any], nodata: Any, spacing: Any,
+        progress: bool,
+    ) -> None:  # fmt: skip
         if kind is not None:
             one_of("kind", kind, ("curves", "fields"))
         self.remarks: list[str] = []
-        self.path = Path(data).expanduser() if isinstance(data, str | os.PathLike) else None
-        self._options, self._nodata, self._progress = dict(options), nodata, progress
+        self.path = checked(data, Options())[0] if isinstance(data, str | os.PathLike) else None
+        self._options, self._progress = dict(options), progress
+        self._nodata, self._spacing, self._select = nodata, spacing, options.get("select")
         self._kept: list[Any] | None = None
         if self.path:
             self.are_fields = self._holds_fields(self.path) if kind is None else kind == "fields"
-            known = _FOR_BOTH | ({"axis"} if self.are_fields else _FOR_CURVES)
+            known = _FOR_BOTH | (_FOR_FIELDS if self.are_fields else _FOR_CURVES)
             if unknown := sorted(options.keys() - known):
                 raise ValueError(f"unknown read option {unknown[0]!r}: choose from {sorted(known)}")
             return
-        if hasattr(data, "data_vars"):
-            with collecting(self.remarks):
-                data, kind = list(of_dataset(data, options.get("variable"), nodata)), "fields"
-        elif options:
-            raise ValueError(f"{next(iter(options))} is for files and Datasets, and not for arrays")
         if not hasattr(data, "shape") and not hasattr(data, "__iter__"):
             raise ValueError(f"data must be a path, an array or a list of arrays, not {data!r}")
-        self._data = data if hasattr(data, "shape") else list(data)
-        if isinstance(self._data, list) and not self._data:
-            raise ValueError("there are no curves or fields to check")
-        self.are_fields = _are_fields(self._data) if kind is None else kind == "fields"
+        if hasattr(data, "data_vars"):
+            request = Request(as_marks(nodata), None, as_selection(self._select), spacing)
+            with collecting(self.remarks):
+                self._kept = list(of_dataset(data, options.get("variable"), request))
+            self.are_fields, known = True, {"variable", "select"}
+        else:
+            self._data = data if hasattr(data, "shape") else list(data)
+            if isinstance(self._data, list) and not self._data:
+                raise ValueError("there are no curves or fields to check")
+            self.are_fields = _are_fields(self._data) if kind is None else kind == "fields"
+            first = self._data[0] if isinstance(self._data, list) else self._data
+            known = {"select"} if self.are_fields and hasattr(first, "coords") else set()
+        for name in sorted(options.keys() - known):
+            raise ValueError(f"{name} is for files, and cannot apply to a {type(data).__name__}")
 
     def _holds_fields(self, path: Path) -> bool:
-        if not path.exists():
-            raise FileNotFoundError(f"there is no file or folder {path}")
-        if "axis" in self._options:
-            return True
-        may_be_fields = self._options.keys() <= {"variable"}
-        return may_be_fields and holds_fields(path, self._options.get("variable"))
+        given = self._options.keys()
+        if given & (_FOR_FIELDS | _FOR_CURVES):
+            return bool(given & _FOR_FIELDS)
+        return looks_like_fields(path, Options(**{k: self._options[k] for k in given & _FOR_BOTH}))
 
     def curves(self) -> list[Curve]:
         """A new list of the curves."""
@@ -83,7 +92,7 @@ class Source:
         if self.path is None:
             return self._curves_in_memory()
         with collecting(self.remarks):
-            options: dict[str, Any] = {"progress": self._progress} | self._options
+            options: dict[str, Any] = {"progress": self._progress, "project": None} | self._options
             curves = read_curves(self.path, **options)
         if sum(curve.nbytes for curve in curves) <= _MOST_KEPT:
             self._kept = list(curves)
@@ -102,11 +111,13 @@ class Source:
         if self._kept is not None:
             fields = iter(self._kept)
         elif self.path is None:
-            fields = each_field(self._data, self._nodata)
+            fields = each_field(self._data, self._nodata, self._select)
         else:
             with collecting(self.remarks):
                 options: dict[str, Any] = {"progress": self._progress} | self._options
-                fields = read_fields(self.path, nodata=self._nodata, **options)
+                fields = read_fields(
+                    self.path, nodata=self._nodata, spacing=self._spacing, **options
+                )
         while True:
             with collecting(self.remarks):
                 field = next(fields, None)

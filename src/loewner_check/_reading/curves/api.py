@@ -12,12 +12,13 @@ import numpy as np
 
 from loewner._checks import Curve, one_of
 
-from ..fields.gridded import gridded
+from ..._fields.grids import mercator
+from ..fields.gridded import degree_columns, gridded
 from ..formats.containers import is_zarr, opened
 from ..formats.limits import Budget
 from ..formats.stored import chosen, loaded, remark
 from .arrays import array_curves, grid_curves, natural_order
-from .tables import Column, Options
+from .tables import Column, Options, Table
 
 _NOT_DATA = re.compile(
     r"(?i)(\.|readme|thumbs\.db|log\.txt$).*|.*\.(md|jpg|pdf|py|m|ipynb|ya?ml|log|prj|tfw|xml)"
@@ -50,17 +51,48 @@ def _curve_files(source: Path) -> list[Path]:
     return files
 
 
-def _curves_in(kind: str, content: Any, options: Options, budget: Budget) -> list[Curve]:
-    if kind == "grids":
-        raise ValueError("it is an image or a grid, and holds no curves: read it with read_fields")
-    if kind != "tables":
-        return array_curves(loaded(chosen(content, options.variable), budget), options)
-    if options.columns is None and any(map(gridded, content)):
-        raise ValueError(
-            "its rows are the points of a grid: read it with read_fields (kind='fields'), or pass "
-            "columns= if they are a curve"
-        )
-    return [curve for table in content for curve in grid_curves(table, options)]
+def _degrees_in(table: Table, columns: tuple[Column, ...] | None) -> tuple[int, int] | None:
+    """The columns of longitude and latitude, unless the user has chosen others."""
+    degrees = degree_columns(table)
+    chosen = {table.find("columns", column) for column in columns or ()}
+    return degrees if degrees and chosen <= {*degrees} else None
+
+
+def _curves_in(file: Path, options: Options, project: bool | None) -> list[Curve]:
+    budget = Budget(file)
+    with opened(file, options, budget) as (kind, content):
+        if kind == "grids":
+            raise ValueError("it is an image or a grid, and holds no curves: use read_fields")
+        if options.variable and kind != "sheets" and not isinstance(content, dict):
+            raise ValueError(f"it names no arrays, so variable={options.variable!r} cannot apply")
+        is_in_degrees = kind == "geojson"
+        if kind not in ("tables", "sheets"):
+            curves = array_curves(loaded(chosen(content, options.variable), budget), options)
+        elif options.columns is None and any(map(gridded, content)):
+            raise ValueError(
+                "its rows are the points of a grid: read it with read_fields (kind='fields'), or "
+                "pass columns= if they are a curve"
+            )
+        else:
+            may_project = content and project is not False
+            if may_project and (degrees := _degrees_in(content[0], options.columns)):
+                options, is_in_degrees = options._replace(columns=degrees), True
+            curves = [curve for table in content for curve in grid_curves(table, options)]
+        if not curves:
+            raise ValueError("it holds no curve")
+    return _projected(curves) if project or (project is None and is_in_degrees) else curves
+
+
+def _projected(curves: list[Curve]) -> list[Curve]:
+    """Curves in degrees of longitude and latitude, on Mercator's map."""
+    if any(np.abs(curve.imag).max() > 90 for curve in curves):
+        remark("some latitudes would be past 90 degrees, so the points are taken as plain x and y")
+        return curves
+    remark(
+        "longitude and latitude are put on Mercator's map, which keeps angles. If they are plain "
+        "x and y, give read_options={'project': False}"
+    )
+    return [np.unwrap(curve.real, period=360) + 1j * mercator(curve.imag) for curve in curves]
 
 
 def _is_scattered(points: Curve) -> bool:
@@ -80,7 +112,11 @@ def _without_odd_files(by_file: dict[str, list[Curve]]) -> list[str]:
     return [name for name in by_file if name not in odd]
 
 
-def check_text_options(options: Options) -> None:
+def checked(path: str | os.PathLike[str], options: Options) -> tuple[Path, Options]:
+    """The path and the options of a reader, once they have been checked."""
+    source = Path(path).expanduser()
+    if path == "" or not source.exists():
+        raise FileNotFoundError(f"there is no file or folder {path or repr(path)}")
     if options.decimal is not None:
         one_of("decimal mark", options.decimal, (".", ","))
     if options.delimiter is not None and len(options.delimiter) != 1:
@@ -89,6 +125,7 @@ def check_text_options(options: Options) -> None:
         codecs.lookup(options.encoding or "ascii")
     except LookupError:
         raise ValueError(f"unknown encoding {options.encoding!r}") from None
+    return source, options._replace(is_alone=not source.is_dir() or is_zarr(source))
 
 
 def _column(given: Any) -> Any:
@@ -119,6 +156,7 @@ def read_curves(
     variable: str | None = None,
     axes: str | None = None,
     progress: bool = True,
+    project: bool | None = False,
 ) -> list[Curve]:
     """Read the curves in a file, or in a folder of files.
 
@@ -143,11 +181,14 @@ def read_curves(
         What an array's axes are, such as "curve,point,xy", or "point,curve" if it is complex.
     progress : bool
         Whether to show a progress bar for a large text file.
+    project : bool or None
+        Whether to take x and y as longitude and latitude, and put them on Mercator's map. With
+        None, which is what `check` uses, that is done for GeoJSON and for columns of those names.
 
     Returns
     -------
     list of ndarray
-        The complex points of each curve, as stored: neither moved nor turned.
+        The complex points of each curve, as stored unless they are projected.
 
     Examples
     --------
@@ -159,13 +200,7 @@ def read_curves(
     options = Options(
         pair, _column(curve_id), header, delimiter, decimal, encoding, variable, axes, progress
     )
-    check_text_options(options)
+    source, options = checked(path, options)
 
-    by_file = {}
-    for file in _curve_files(Path(path).expanduser()):
-        budget = Budget(file)
-        with opened(file, options, budget) as (kind, content):
-            by_file[file.name] = _curves_in(kind, content, options, budget)
-            if not by_file[file.name]:
-                raise ValueError("it holds no curve")
+    by_file = {file.name: _curves_in(file, options, project) for file in _curve_files(source)}
     return [curve for name in _without_odd_files(by_file) for curve in by_file[name]]

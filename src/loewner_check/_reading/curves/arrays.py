@@ -215,10 +215,12 @@ def variable_curves(variables: Mapping[str, Any], options: Options) -> list[Curv
         return table_curves(_columns(alike), options)
     if pairs:
         return [c for x, y in pairs for c in _paired_curves(arrays[x], arrays[y], options)]
-    for name, array in arrays.items():
+    paths = [f"{options.variable or ''}/{name}".lstrip("/") for name in names]
+    for path, (name, array) in zip(paths, arrays.items(), strict=True):
         try:
-            curves += array_curves(array, options)
+            curves += array_curves(array, options._replace(variable=path))
         except ValueError as error:
-            choice = f"; variable= chooses one of {names[:10]}" if len(names) > 1 else ""
+            is_offered = len(names) > 1 and "variable= chooses" not in str(error)
+            choice = f"; variable= chooses one of {paths[:10]}" if is_offered else ""
             raise ValueError(f"variable {name!r}: {error}{choice}") from None
     return curves

@@ -33,6 +33,7 @@ class Options(NamedTuple):
     axes: str | None = None
     progress: bool = True
     most_numbers: float = math.inf  # of a text file, when only its start is wanted
+    is_alone: bool = False  # whether one file is read, so that every option must apply to it
 
 
 @dataclass

@@ -2,18 +2,19 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from loewner._checks import Floats, whole
+from loewner._checks import whole
 
 from ..._fields.missing import as_marks
+from ..._fields.spaced import SpacedField, geometry_for
 from ..._lines.contours import Field
-from ..curves.api import check_text_options, data_files
+from ..curves.api import checked, data_files
 from ..curves.arrays import refuse_spectrum
 from ..curves.tables import Options, Table, named_pairs
 from ..formats.containers import opened
@@ -31,6 +32,7 @@ from .quantities import (
     one_quantity,
     refuse_pooling,
 )
+from .selection import Request, as_selection
 from .velocity import components, vorticities
 
 _GLANCE = 1_000_000  # numbers of a text file, which is enough to tell what it holds
@@ -38,9 +40,9 @@ _GLANCE = 1_000_000  # numbers of a text file, which is enough to tell what it h
 
 def _entries(kind: str, content: Any) -> list[Entry]:
     """What could be fields, in the contents of a file."""
-    if kind == "json":
+    if kind in ("json", "geojson"):
         return []
-    if kind == "tables":
+    if kind in ("tables", "sheets"):
         content = [gridded(table) or matrices(table) for table in content]
     elif isinstance(content, Stored) and len(content.shape) == 2 and 3 <= content.shape[1] <= 8:
         content = gridded(Table(content.read() + 0.0)) or content
@@ -77,6 +79,10 @@ def _series_in(folder: Path, options: Options) -> dict[str, list[Path]]:
     return {key: series[key] for key in keys}
 
 
+def _files_named(names: Iterable[str], variable: str) -> list[str]:
+    return matching(names, variable) or matching(names, f"{variable}[._]*")
+
+
 def _files(source: Path, options: Options) -> tuple[list[Path], str | None]:
     """The files to read, and the variable to read in each, unless it has chosen among them."""
     if data_files(source) == [source]:
@@ -85,7 +91,7 @@ def _files(source: Path, options: Options) -> tuple[list[Path], str | None]:
     if not series:
         raise ValueError(f"{source}: no file in the folder holds a field")
     if len(series) > 1 and variable is not None:
-        named = matching(series, variable) or matching(series, f"{variable}[._]*")
+        named = _files_named(series, variable)
         series = {key: series[key] for key in named or series}
         variable = None if named else variable
     try:
@@ -98,12 +104,10 @@ def _files(source: Path, options: Options) -> tuple[list[Path], str | None]:
     return files, variable
 
 
-def fields_of(
-    found: list[Entry], variable: str | None, axis: int | None, stacks_last: bool, marks: Floats
-) -> Iterator[Field]:
+def fields_of(found: list[Entry], variable: str | None, request: Request) -> Iterator[Field]:
     """The fields of the one quantity that is meant, among the arrays of a file or a Dataset."""
     if pair := components(found, variable):
-        yield from vorticities(found, pair, axis, stacks_last, marks)
+        yield from vorticities(found, pair, request)
         return
     found, passed = one_quantity(found, variable)
     if not found:
@@ -114,34 +118,43 @@ def fields_of(
     if passed:
         remark(f"not read as fields: {', '.join(passed)}")
     for entry in found:
-        yield from frames(entry, axis, stacks_last, marks)
+        yield from frames(entry, request)
 
 
-def _fields_in(file: Path, options: Options, axis: int | None, marks: Floats) -> Iterator[Field]:
+def _fields_in(file: Path, options: Options, request: Request) -> Iterator[Field]:
     with opened(file, options, Budget(file, FIELD_BYTES)) as (kind, content):
         if isinstance(content, Stored):
             refuse_spectrum(content.shape, content.dtype)
-        found = _entries(kind, content)
-        yield from fields_of(found, options.variable, axis, kind == "matlab", marks)
+        found, variable = _entries(kind, content), None if kind == "sheets" else options.variable
+        if variable and found and not found[0].name and not _files_named([file.name], variable):
+            raise ValueError(f"its one array has no name, so variable={variable!r} cannot apply")
+        yield from fields_of(found, variable, request._replace(stacks_last=kind == "matlab"))
 
 
-def _each_field(
-    files: list[Path], options: Options, axis: int | None, marks: Floats
-) -> Iterator[Field]:
-    """The fields of all the files, with a warning at the end if each was like the next."""
-    before, agreements = np.empty(0, bool), []
+def _each_field(files: list[Path], options: Options, request: Request) -> Iterator[Field]:
+    """The fields of all the files, with a warning at the end if each was like the next.
+
+    A likeness to the first field too is one that all share, as a boundary condition makes it.
+    """
+    first = before = np.empty(0, bool)
+    to_next, to_first = [], []
     for file in files:
-        for field in _fields_in(file, options, axis, marks):
+        for field in _fields_in(file, options, request):
             sample = field[:: 1 + len(field) // 64, :: 1 + field.shape[1] // 64].astype(float)
             sample = sample[np.isfinite(sample)]
             signs = sample > sample.sum() / max(sample.size, 1)
-            if signs.shape == before.shape and signs.any() and before.any():
-                agreements.append(np.corrcoef(signs, before)[0, 1])
-            before = signs
-            yield field
-    if agreements and (mean := np.mean(agreements)) > 0.2 + 0.5 / np.sqrt(len(agreements)):
+            if signs.shape != first.shape or not first.any():
+                first = before = signs
+            elif signs.any():
+                correlations = np.corrcoef([signs, before, first])[0]
+                to_next.append(correlations[1])
+                to_first.append(correlations[2])
+                before = signs
+            spacing = request.spacing
+            yield field if spacing is None else SpacedField.of(field, geometry_for(field, spacing))
+    if to_next and np.mean(to_next) - np.mean(to_first) > 0.15 + 0.5 / np.sqrt(len(to_next)):
         remark(
-            f"successive fields are alike (their signs have a correlation of {mean:.2f}), so "
+            f"successive fields are alike (their signs correlate by {np.mean(to_next):.2f}), so "
             "their lines are not independent: keep fewer, farther apart"
         )
 
@@ -157,6 +170,8 @@ def read_fields(
     decimal: str | None = None,
     encoding: str | None = None,
     progress: bool = True,
+    select: Mapping[str, int | str] | None = None,
+    spacing: Any = None,
 ) -> Iterator[Field]:
     """Read the fields in a file or a folder, one at a time, in their stored order.
 
@@ -179,6 +194,11 @@ def read_fields(
         These describe a text file, as for `read_curves`.
     progress : bool
         Whether to show a progress bar for a large text file.
+    select : dict, optional
+        An index along each of some named axes, as in {"z": 0}, or "all" to take every field along
+        one. An axis whose coordinate is neither time nor a count of samples needs it.
+    spacing : (dx, dy), optional
+        The steps between columns and between rows, in place of any that the file gives.
 
     Returns
     -------
@@ -194,12 +214,10 @@ def read_fields(
     """
     axis = None if axis is None else 2 if axis == -1 else whole("axis", axis, 0, 2)
     options = Options(None, None, header, delimiter, decimal, encoding, variable, None, progress)
-    check_text_options(options)
-    marks = as_marks(nodata)
-    source = Path(path).expanduser()
-    source.stat()  # a missing file is reported now, and not at the first field
+    source, options = checked(path, options)
+    request = Request(as_marks(nodata), axis, as_selection(select), spacing)
     files, variable = _files(source, options)
-    return _each_field(files, options._replace(variable=variable), axis, marks)
+    return _each_field(files, options._replace(variable=variable), request)
 
 
 def _is_field(entry: Entry, is_paired: bool, stacks_last: bool) -> bool:
@@ -207,7 +225,7 @@ def _is_field(entry: Entry, is_paired: bool, stacks_last: bool) -> bool:
 
     Curves should also have an x and a y. If the two signs disagree, the user has to say.
     """
-    shape, plane = entry.array.shape, plane_of(entry, None, stacks_last)
+    shape, plane = entry.array.shape, plane_of(entry, Request(stacks_last=stacks_last))
     if entry.array.is_grid or sum(side > 1 for side in shape) > 3:
         return True
     if entry.sides[0] < 16:
@@ -216,8 +234,9 @@ def _is_field(entry: Entry, is_paired: bool, stacks_last: bool) -> bool:
     index = tuple(slice(256) if k in plane else 0 for k in range(len(shape)))
     corner = entry.array.read(index).astype(float)
     values, counts = np.unique(corner, return_counts=True)
-    if len(values) > 16 and counts.max() > corner.size / 10:  # a fill value says nothing of shape
-        corner[corner == values[counts.argmax()]] = np.nan
+    if len(values) > 16:  # a fill value, which is common or extreme, says nothing of shape
+        suspects = values[counts.argmax()], np.fmin.reduce(values), np.fmax.reduce(values)
+        corner[np.isin(corner, suspects)] = np.nan
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # all may be NaN
         smooth, rough = sorted(np.nanmean(np.abs(np.diff(corner, axis=k))) for k in (0, 1))
         is_smooth_both_ways = rough < 0.7 * np.nanstd(corner)
@@ -251,8 +270,13 @@ def holds_fields(path: str | os.PathLike[str], variable: str | None = None) -> b
     >>> loewner_check.holds_fields("walk.npy")
     False
     """
-    source = Path(path).expanduser()
-    options = Options(variable=variable, progress=False, most_numbers=_GLANCE)
+    return looks_like_fields(path, Options(variable=variable))
+
+
+def looks_like_fields(path: str | os.PathLike[str], options: Options) -> bool:
+    """`holds_fields`, for a file that may need the options of a text file."""
+    source, options = checked(path, options._replace(progress=False, most_numbers=_GLANCE))
+    variable = options.variable
     with collecting([]):  # reading will make the same remarks
         if data_files(source) != [source]:
             series = _series_in(source, options)

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from loewner._checks import Floats
-
 from ..._fields.grids import ACROSS, Unplaced
 from ..._fields.meshes import Geometry
 from ..._fields.spaced import SpacedField
@@ -19,7 +17,8 @@ from .flattened import unflattened
 from .gridded import LEAST_SIDE
 from .nodata import marked
 from .placing import geometry_of
-from .quantities import Entry, is_setting
+from .quantities import Entry
+from .selection import Request, indices
 
 _STACKING = re.compile(r"(?i)t|time.*|frame|page|step|snapshot|sample|run|member|depth|lev(el)?")
 
@@ -51,14 +50,19 @@ def _stack_axis(entry: Entry, axes: list[int], usual: int) -> int:
     return chosen
 
 
-def plane_of(entry: Entry, axis: int | None, stacks_last: bool) -> tuple[int, ...]:
+def plane_of(entry: Entry, request: Request) -> tuple[int, ...]:
     """The two axes of the rows and the columns. Any others count fields."""
     shape, names = entry.array.shape, entry.array.dimensions
+    axis, stacks_last = request.axis, request.stacks_last
     axes = [k for k, side in enumerate(shape) if side > 1]
-    if axis is not None and 3 in (len(shape), len(axes)):
+    if axis is not None:
+        if 3 not in (len(shape), len(axes)):
+            raise ValueError(f"axis is for an array with three axes, and not one of shape {shape}")
         three = list(range(3)) if len(shape) == 3 else axes
         return tuple(three[:axis] + three[axis + 1 :])
     axes = [k for k in axes if shape[k] >= LEAST_SIDE]
+    unselected = [k for k in axes if not (names and names[k] in request.select)]
+    axes = unselected if len(unselected) >= 2 else axes
     unstacked = [k for k in axes if not (names and _STACKING.fullmatch(names[k]))]
     axes = unstacked if len(unstacked) >= 2 else axes
     across = [k for k in axes if names and any(p.fullmatch(names[k]) for p in ACROSS.values())]
@@ -70,14 +74,9 @@ def plane_of(entry: Entry, axis: int | None, stacks_last: bool) -> tuple[int, ..
 
 
 def _check_stack(entry: Entry, plane: tuple[int, ...], is_told: bool) -> None:
-    """Refuse, or remark on, axes that may run over quantities and not over frames."""
-    shape, names = entry.array.shape, entry.array.dimensions
+    """Refuse, or remark on, a short last axis, which may run over quantities and not frames."""
+    shape = entry.array.shape
     stacked = [k for k, side in enumerate(shape) if k not in plane and side > 1]
-    for name in [names[k] for k in stacked if names and is_setting(names[k])]:
-        raise ValueError(
-            f"the axis {name!r} of {entry.name!r} runs over different quantities, which must not "
-            f"be pooled: save one, as with xarray's isel({name}=0)"
-        )
     if is_told or not stacked or stacked[-1] < plane[-1] or shape[stacked[-1]] > 3:
         return
     doubt = (
@@ -112,13 +111,6 @@ def _masked(field: Field, entry: Entry, index: tuple[Any, ...]) -> Field:
     return np.where(is_set, np.nan, field)
 
 
-def indices(shape: tuple[int, ...], plane: tuple[int, ...]) -> Iterator[tuple[Any, ...]]:
-    """The index of each field in an array."""
-    counts = [1 if k in plane else side for k, side in enumerate(shape)]
-    for place in np.ndindex(*counts):
-        yield tuple(slice(None) if k in plane else at for k, at in enumerate(place))
-
-
 def _remark_on(geometry: Geometry) -> None:
     if isinstance(geometry, Unplaced):
         remark(f"the cells' geometry is not applied, since {geometry.note}: give spacing=(dx, dy)")
@@ -126,15 +118,17 @@ def _remark_on(geometry: Geometry) -> None:
         remark(f"{geometry.note}. Each field carries that geometry, and the analysis applies it")
 
 
-def frames(entry: Entry, axis: int | None, stacks_last: bool, marks: Floats) -> Iterator[Field]:
-    """An array's fields, one at a time, with NaN in place of the `marks` of missing cells."""
-    shape, plane = entry.array.shape, plane_of(entry, axis, stacks_last)
+def frames(entry: Entry, request: Request) -> Iterator[Field]:
+    """An array's fields, one at a time, with NaN in their missing cells."""
+    shape, plane = entry.array.shape, plane_of(entry, request)
     check_cells([shape[k] for k in plane])
-    _check_stack(entry, plane, is_told=stacks_last or axis is not None)
-    geometry = geometry_of(entry, plane)
+    selected = indices(entry, plane, request.select)
+    is_told = request.stacks_last or request.axis is not None or bool(request.select)
+    _check_stack(entry, plane, is_told)
+    geometry = geometry_of(entry, plane) if request.spacing is None else None
     _remark_on(geometry)
-    for index in indices(shape, plane):
-        field = marked(_masked(entry.array.read(index), entry, index), marks)
+    for index in selected:
+        field = marked(_masked(entry.array.read(index), entry, index), request.marks)
         if geometry:
             yield SpacedField.of(field, geometry)
         elif len(shape) == 2 and not entry.array.is_grid:

@@ -13,12 +13,14 @@ from ..formats.stored import Stored, remark
 LEAST_SIDE = 4
 
 
+def degree_columns(table: Table) -> tuple[int, int] | None:
+    """The columns that are named as a longitude and as a latitude, if there are both."""
+    starts = [word[:3] for name in table.names or [] for word in words_of(name)[:1] or [""]]
+    return (starts.index("lon"), starts.index("lat")) if {"lon", "lat"} <= {*starts} else None
+
+
 def _coordinate_columns(table: Table) -> tuple[int, int]:
-    names = table.names or []
-    starts = [word[:3] for name in names for word in words_of(name)[:1] or [""]]
-    if "lon" in starts and "lat" in starts:
-        return starts.index("lon"), starts.index("lat")
-    return (named_pairs(names) or [(0, 1)])[0]
+    return degree_columns(table) or (named_pairs(table.names or []) or [(0, 1)])[0]
 
 
 def _is_raster(slow: NDArray[Any], fast: NDArray[Any]) -> bool:

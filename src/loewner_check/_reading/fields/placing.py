@@ -11,6 +11,7 @@ from ..formats.stored import Stored
 from .quantities import Entry
 
 _STEPS = re.compile(r"(?i).*spacing|resolution|(pixel|voxel|cell|element)_?size.*")
+_CONFORMAL = re.compile(r"(?i)mercator|utm|conformal|stereographic|latitude_longitude|EPSG:3857")
 
 
 def _units(array: Stored) -> str:
@@ -78,17 +79,23 @@ def _listed_steps(entry: Entry) -> Unplaced | None:
     return None
 
 
-def _is_cell_numbers(axis: Axis) -> bool:
-    return not axis.units and bool(np.all(np.diff(axis.values) == 1))
+def _doubtful_map(entry: Entry) -> Unplaced | None:
+    """Square cells on a map are not square on the ground, unless its projection keeps angles."""
+    attributes = entry.array.attributes
+    mapping = entry.siblings.get(str(attributes.get("grid_mapping")))
+    name = mapping.attributes.get("grid_mapping_name") if mapping else attributes.get("projection")
+    if not isinstance(name, str) or not name or _CONFORMAL.search(name):
+        return None
+    return Unplaced(f"the map's projection ({name}) is not known to keep angles")
 
 
 def geometry_of(entry: Entry, plane: tuple[int, ...]) -> Geometry:
     """Where an array's cells are. It is None if they are square, or if the file does not say."""
     axes = axes_of(entry, plane)
     try:
-        says_nothing = axes is None or all(map(_is_cell_numbers, axes))
+        says_nothing = axes is None or all(axis.is_cell_numbers for axis in axes)
         if says_nothing and (meshes := meshes_of(entry, plane)):
             return mesh_of(*meshes)
-        return grid_of(*axes) if axes else _listed_steps(entry)
+        return (grid_of(*axes) if axes else _listed_steps(entry)) or _doubtful_map(entry)
     except ValueError as error:
         return Unplaced(str(error))

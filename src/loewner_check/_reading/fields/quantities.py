@@ -42,19 +42,21 @@ def _is_coordinate(name: str, siblings: Mapping[str, Stored]) -> bool:
     return siblings[name].is_coordinate or (all(named) and name in sum(named, []))
 
 
-def entries(
-    node: Any, path: str = "", siblings: dict[str, Stored] | None = None
-) -> Iterator[Entry]:
-    """The real arrays with two long axes, in natural order of name."""
+def entries(node: Any, path: str = "", group: Mapping[str, Any] | None = None) -> Iterator[Entry]:
+    """The real arrays with two long axes, in natural order of name.
+
+    The cells of a list have as siblings the cells at the same place in the lists beside it.
+    """
+    group = group or {}
     if isinstance(node, dict):
-        arrays = {name: value for name, value in node.items() if isinstance(value, Stored)}
         for name in sorted(node, key=natural_order):
-            yield from entries(node[name], f"{path}/{name}".lstrip("/"), arrays)
+            yield from entries(node[name], f"{path}/{name}".lstrip("/"), node)
     elif isinstance(node, list):
-        for part in node:
-            yield from entries(part, path)
+        alike = {n: v for n, v in group.items() if isinstance(v, list) and len(v) == len(node)}
+        for k, part in enumerate(node):
+            yield from entries(part, path, {**group, **{n: v[k] for n, v in alike.items()}})
     elif node.dtype.kind in "biuf" and sum(side >= LEAST_SIDE for side in node.shape) >= 2:
-        yield Entry(path, node, siblings or {})
+        yield Entry(path, node, {n: v for n, v in group.items() if isinstance(v, Stored)})
 
 
 def is_setting(word: str) -> bool:

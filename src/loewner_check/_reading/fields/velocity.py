@@ -3,17 +3,28 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from loewner._checks import Floats
 
-from ..._fields.grids import ACROSS, Axis, Unplaced, unit_ratio
+from ..._fields.grids import ACROSS, Axis, Unplaced, axes_from_spacing, unit_ratio
 from ..._fields.spaced import SpacedField
 from ..formats.stored import remark
 from .frames import frames, plane_of
 from .placing import axes_of, meshes_of
 from .quantities import Entry, by_series, matching, one_quantity, velocity_pair
+from .selection import Request
+
+_USUAL = "x to rise with the column and y with the row"
+_LAYOUTS: dict[str, Any] = {  # each gives the components in the usual layout, and the curl's sign
+    "x to rise with the row and y with the column": lambda u, v: (v, u, -1),
+    "x to rise with the column and y to fall with the row": lambda u, v: (u, -v, -1),
+    "the first index of u and v to be that of x": lambda u, v: (u.T, v.T, 1),
+}
+_SWAPPED, _FLIPPED, _TRANSPOSED = _LAYOUTS
+_LESS_DIVERGENT = 1 / 3  # of the usual layout's divergence, for another layout to be taken
 
 
 def components(found: list[Entry], variable: str | None) -> tuple[str, str] | None:
@@ -39,23 +50,29 @@ def _is_y(name: str) -> bool:
     return bool(ACROSS["y"].fullmatch(re.sub(r"\s*[(\[].*", "", name)))
 
 
-def _coordinates(entry: Entry, plane: tuple[int, ...]) -> tuple[Axis, Axis]:
-    """The x and the y of every cell, as arrays that broadcast to the shape of a field."""
-    axes = axes_of(entry, plane)
-    if axes is None and (meshes := meshes_of(entry, plane)):
-        return meshes
+def _coordinates(entry: Entry, request: Request) -> tuple[Axis, Axis, list[str]]:
+    """The x and the y of every cell, and the other layouts that the file leaves possible."""
+    plane, names = plane_of(entry, request), entry.array.dimensions
+    shape, others = tuple(entry.array.shape[k] for k in plane), []
+    axes, meshes = axes_of(entry, plane), meshes_of(entry, plane)
+    if meshes and not axes and request.spacing is None:
+        return *meshes, []
+    steps = axes_from_spacing((1, 1) if request.spacing is None else request.spacing, shape)
     if axes is None:
-        names = [entry.array.dimensions[k] if entry.array.dimensions else "" for k in plane]
-        row, column = (np.arange(float(entry.array.shape[k])) for k in plane)
-        axes = Axis(names[1], column), Axis(names[0], row)
-        x_along, y_along = ("row", "column") if _is_y(names[1]) else ("column", "row")
-        remark(
-            f"the file has no coordinates, so the vorticity takes x to rise with the {x_along} and "
-            f"y with the {y_along}, in equal steps. If they do not, store x and y beside u and v"
+        column_name, row_name = (names[k] if names else "" for k in plane[::-1])
+        axes = steps[0]._replace(name=column_name), steps[1]._replace(name=row_name)
+        others = [_FLIPPED] if _is_y(column_name) or _is_y(row_name) else [_SWAPPED, _FLIPPED]
+    elif shape[0] == shape[1] and not entry.array.axes():
+        others = [_TRANSPOSED]
+    if request.spacing is not None:  # it gives the steps, and the file still gives their directions
+        across, down = (np.sign(axis.values[-1] - axis.values[0]) for axis in axes)
+        axes = (
+            Axis(axes[0].name, across * steps[0].values),
+            Axis(axes[1].name, down * steps[1].values),
         )
     columns = axes[0]._replace(values=axes[0].values[np.newaxis, :])
     rows = axes[1]._replace(values=axes[1].values[:, np.newaxis])
-    return (rows, columns) if _is_y(columns.name) else (columns, rows)
+    return (rows, columns, others) if _is_y(columns.name) else (columns, rows, others)
 
 
 def _curl(u: Floats, v: Floats, x: Axis, y: Axis) -> Floats:
@@ -72,22 +89,40 @@ def _curl(u: Floats, v: Floats, x: Axis, y: Axis) -> Floats:
     (u_down, u_across), (v_down, v_across) = np.gradient(width * u), np.gradient(v)
     circulation = v_across * y_down - v_down * y_across + u_across * x_down - u_down * x_across
     area = width * (x_across * y_down - x_down * y_across)
-    return circulation / np.where(area == 0, np.nan, area)
+    curl = circulation / np.where(area == 0, np.nan, area)
+    return np.where(np.isnan(u + v), np.nan, curl)  # central differences step over the cell itself
 
 
-def vorticities(
-    found: list[Entry], pair: tuple[str, str], axis: int | None, stacks_last: bool, marks: Floats
-) -> Iterator[Floats]:
-    """The vorticity of each frame of two components, in which `marks` mean missing cells."""
+def _curl_in_likely_layout(u: Floats, v: Floats, x: Axis, y: Axis, others: list[str]) -> Floats:
+    """Most flows have little divergence, and in a wrong layout they have much."""
+    usual = _SWAPPED if x.values.shape[1] == 1 else _USUAL
+    layouts = {name: _LAYOUTS[name](u, v) for name in others} | {usual: (u, v, 1)}
+    name, why = usual, "That is the usual layout"
+    if others:
+        divergence = {k: np.nansum(abs(_curl(-b, a, x, y))) for k, (a, b, _) in layouts.items()}
+        least = min(divergence, key=divergence.__getitem__)
+        if divergence[least] < _LESS_DIVERGENT * divergence[usual]:
+            name, why = least, "The flow then has far less divergence than in the usual layout"
+        remark(
+            f"the file does not say how the velocity is laid out, so the vorticity takes {name}. "
+            f"{why}. To settle it, store the x and the y of every cell beside u and v"
+        )
+    u, v, sign = layouts[name]
+    return sign * _curl(u, v, x, y)
+
+
+def vorticities(found: list[Entry], pair: tuple[str, str], request: Request) -> Iterator[Floats]:
+    """The vorticity of each frame of two components, in which the missing cells are marked."""
     us, vs = (one_quantity(found, name)[0] for name in pair)
-    if [entry.array.shape for entry in us] != [entry.array.shape for entry in vs]:
+    if len(us) != len(vs):
         raise ValueError(f"{pair[0]!r} and {pair[1]!r} differ in shape, so they have no vorticity")
     remark(f"the field is the vorticity of the velocity ({pair[0]}, {pair[1]})")
-    for both in zip(us, vs, strict=True):
-        x, y = _coordinates(both[0], plane_of(both[0], axis, stacks_last))
-        as_grids = (replace(entry, array=replace(entry.array, is_grid=True)) for entry in both)
-        u_frames, v_frames = (frames(entry, axis, stacks_last, marks) for entry in as_grids)
-        for u, v in zip(u_frames, v_frames, strict=True):
-            curl = _curl(np.asarray(u, float), np.asarray(v, float), x, y)
-            curl[np.isnan(u + v)] = np.nan  # central differences step over the cell itself
+    for first, second in zip(us, vs, strict=True):
+        turned = second.array.in_order(first.array.dimensions)
+        if first.array.shape != turned.shape:
+            raise ValueError(f"{first.name!r} and {second.name!r} differ in shape")
+        placing = _coordinates(first, request)
+        both = [replace(first, array=replace(a, is_grid=True)) for a in (first.array, turned)]
+        for u, v in zip(*(frames(entry, request) for entry in both), strict=True):
+            curl = _curl_in_likely_layout(np.asarray(u, float), np.asarray(v, float), *placing)
             yield SpacedField.of(curl, u._geometry) if isinstance(u, SpacedField) else curl

@@ -16,18 +16,25 @@ from pathlib import Path
 from typing import Any
 
 from ..curves.tables import Options, Table
-from . import datasets, rasters
+from . import datasets, pictures, rasters
 from .limits import Budget
 from .stored import PICKLED, needs
 from .text import read_table
 
-_PACKED: dict[Any, Any] = {b"\x1f\x8b\x08": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_PACKED: dict[bytes, Any] = {
+    rb"\x1f\x8b\x08": gzip.open,
+    rb"BZh[1-9]1AY&": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_OF_TEXT = ("header", "delimiter", "decimal", "encoding")
+# How the errors of NumPy and SciPy begin, if a file ends too soon.
+_CUT_SHORT = "EOF|mmap|cannot reshape|buffer|When changing|could not broad|Unexpected header"
 _ZARR = {"zarr.json", ".zgroup", ".zarray"}
 _SIGNATURES = {  # the first that matches names the format
     rb"\x80[\x02-\x05]": "pickle",
     rb"\xd0\xcf\x11\xe0": "old spreadsheet",
     rb"\x89PNG": "png",
-    rb"P[25](\s+(#.*\s+)*\d+){3}\s": "pgm",
+    rb"P[25](\s+(#.*\s+)*\d+){3}\s|P[25]\s+#": "pgm",
     rb"GWY[OP]|Gwyddion Simple Field|\\\*(Force |EC )?File list": "microscope",
     rb"II[*+]\0|MM\0[*+]": "tiff",
     rb"\x93NUMPY": "npy",
@@ -50,7 +57,8 @@ def _format(path: Path) -> str:
         return "zarr"
     suffix = path.suffix.lower()
     with path.open("rb") as file:
-        start = file.read(520)
+        if not (start := file.read(520)):
+            raise ValueError("the file is empty")
         if suffix == ".ods":
             return "old spreadsheet"
         for signature, name in _SIGNATURES.items():
@@ -72,7 +80,7 @@ def _unpacked(path: Path, budget: Budget, stack: contextlib.ExitStack) -> Path:
     with path.open("rb") as file:
         start = file.read(8)
     for mark, unpack in _PACKED.items():
-        if start.startswith(mark):
+        if re.match(mark, start):
             copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), path.stem)
             with unpack(path) as source, copy.open("wb") as target:
                 budget.check_stream(source)  # before a byte is written
@@ -97,7 +105,7 @@ def _zip(
     archive = stack.enter_context(zipfile.ZipFile(path))
     if "xl/workbook.xml" in archive.namelist():
         budget.check(10 * sum(entry.file_size for entry in archive.infolist()))  # once parsed
-        return "tables", [*_sheets(path, options)]
+        return "sheets", [*_sheets(path, options)]
     if _ZARR & {*archive.namelist()}:
         return "arrays", datasets.zarr(path, stack)
     return "arrays", datasets.npz(archive, budget, stack)
@@ -116,8 +124,10 @@ def _open(
                 "it is a scanning microscope's own file (Gwyddion or Bruker), which cannot be read "
                 "here: export the channel as a text matrix, which Gwyddion can do for both"
             )
-        case "png" | "pgm":
-            return "grids", rasters.picture(path, stack)
+        case "png":
+            return "grids", pictures.picture(path, stack)
+        case "pgm":
+            return "grids", pictures.pgm(path)
         case "tiff":
             return "grids", rasters.tiff(path, budget, stack)
         case "esri":
@@ -145,7 +155,10 @@ def _open(
         case "json":
             with path.open("rb") as file:
                 budget.check_stream(file)
-            return "json", datasets.from_json(json.loads(path.read_bytes()))
+            parsed = json.loads(path.read_bytes())
+            return "geojson" if datasets.is_in_degrees(parsed) else "json", datasets.from_json(
+                parsed
+            )
     with path.open("rb") as file:
         return "tables", [read_table(file, options)]
 
@@ -154,12 +167,17 @@ def _open(
 def opened(path: Path, options: Options, budget: Budget) -> Iterator[tuple[str, Any]]:
     """What kind of contents a file has, and those. Any error is made a ValueError that names it.
 
-    "tables" are a list of `Table`s. The others are dicts and lists of arrays, which are `Stored`
-    unless they are "json". "grids" cannot be curves, and "matlab" stacks fields on the last axis.
+    "tables" and "sheets" are lists of `Table`s. The others are dicts and lists of arrays, which are
+    `Stored` unless they are JSON. "grids" cannot be curves, "geojson" is in degrees, and "matlab"
+    stacks fields on the last axis.
     """
     try:
         with contextlib.ExitStack() as stack:
-            yield _open(_unpacked(path, budget, stack), options, budget, stack)
+            kind, content = _open(_unpacked(path, budget, stack), options, budget, stack)
+            given = [name for name in _OF_TEXT if getattr(options, name) is not None]
+            if given and options.is_alone and kind not in ("tables", "sheets"):
+                raise ValueError(f"{given[0]} is for tables of text, and this is not one")
+            yield kind, content
     except MemoryError:
         raise ValueError(
             f"{path}: there is not enough memory to read it: save it in parts"
@@ -168,6 +186,6 @@ def opened(path: Path, options: Options, budget: Budget) -> Iterator[tuple[str, 
         is_system = getattr(error, "errno", 0) in (errno.ENOSPC, errno.EACCES, errno.ENOENT)
         if is_system or isinstance(error, Warning):
             raise
-        if type(error) is ValueError and not str(error).startswith(("EOF", "mmap")):
+        if type(error) is ValueError and not re.match(_CUT_SHORT, str(error)):
             raise ValueError(f"{path}: {error}") from None
         raise ValueError(f"{path}: it is damaged or cut short ({error})") from None

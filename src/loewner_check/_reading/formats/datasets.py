@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 import struct
 import tempfile
 import zipfile
@@ -19,6 +20,7 @@ from ..._fields.grids import Axis
 from .limits import Budget, check_chunks
 from .stored import Stored, decoded, needs, nested, own_fill
 
+_GEOMETRY = {"features", "geometry", "geometries", "coordinates"}  # the keys of GeoJSON
 _NETCDF_FILLS = {"int16": -32767, "uint16": 65535, "int32": -2147483647, "uint32": 4294967295}
 
 
@@ -261,12 +263,19 @@ def _has_dimensions(array: Any) -> bool:
     return bool(names) or not array.ndim
 
 
+def is_in_degrees(node: Any) -> bool:
+    """Whether parsed JSON is GeoJSON, which is in degrees (RFC 7946) unless it names a system."""
+    if not isinstance(node, dict) or "type" not in node or not node.keys() & _GEOMETRY:
+        return False
+    return not node.get("crs") or bool(re.search("CRS84|4326", str(node["crs"])))
+
+
 def from_json(node: Any) -> Any:
     """Parsed JSON as dicts, lists and arrays. Of GeoJSON only the lines are kept."""
     if isinstance(node, dict):
         if node.get("type") in ("Point", "MultiPoint"):
             return []
-        keys = node.keys() & {"features", "geometry", "geometries", "coordinates"}
+        keys = node.keys() & _GEOMETRY
         if "type" in node and keys:
             return from_json(_flat(node[keys.pop()] or []))
         return {name: from_json(value) for name, value in node.items()}

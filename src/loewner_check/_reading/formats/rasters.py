@@ -1,10 +1,9 @@
-"""Formats that hold nothing but grids: TIFF, PNG, PGM and ESRI's ASCII grid."""
+"""Formats that hold nothing but grids: TIFF and ESRI's ASCII grid."""
 
 import functools
 import html
 import math
 import re
-import warnings
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -15,9 +14,11 @@ from loewner._checks import Floats
 
 from ..._fields.grids import Axis
 from .limits import Budget, check_cells
+from .pictures import picture
 from .stored import Stored, needs, remark
 
 _IN_DEGREES = 2  # GeoTIFF's model type for latitude and longitude
+_ALPHA = {1, 2}  # the kinds of extra sample in a TIFF file that give the opacity
 
 
 def _axes(
@@ -31,87 +32,69 @@ def _axes(
     return {len(shape) - 1: Axis("lon", x), len(shape) - 2: Axis("lat", top - dy / 2 - y)}
 
 
-def picture(path: Path, stack: ExitStack) -> list[Stored]:
-    """A picture's frames, as shades of grey. Transparent pixels are holes."""
-    from PIL import Image
-
-    with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
-        try:
-            image = stack.enter_context(Image.open(path))
-        except Image.DecompressionBombError:
-            raise ValueError("the image is past the limit of 8192 by 8192 cells") from None
-
-    @functools.lru_cache(1)
-    def grey(number: int) -> Any:
-        image.seek(number)
-        check_cells(image.size)
-        if len(image.getbands()) == 1 and image.mode != "P":
-            shades = np.array(image)
-            if "transparency" in image.info:  # one shade stands for it
-                clear = image.info["transparency"]
-                return np.where(
-                    shades == (clear > 0 if image.mode == "1" else clear), np.nan, shades
-                )
-            return shades
-        colours, shades = np.array(image.convert("RGBA")), np.array(image.convert("L"))
-        is_seen = colours[..., 3] == 255
-        if np.ptp(colours[is_seen, :3], axis=1).any() and not image.getcolors(2):
-            raise ValueError("it is in colour, which does not say what is high: save it in grey")
-        return shades if is_seen.all() else np.where(is_seen, shades, np.nan)
-
-    def fetch(number: int, index: Any) -> Any:
-        return grey(number)[index]
-
-    first, count = grey(0), getattr(image, "n_frames", 1)
-    fetches = [functools.partial(fetch, number) for number in range(count)]
-    return [Stored(first.shape, first.dtype, one, is_grid=True) for one in fetches]
-
-
 def _is_picture(file: Any) -> bool:
     """Whether a TIFF file's numbers are colours, or places in a palette, and not values."""
     series = file.series[0]
     name = series.keyframe.photometric.name
     if name == "RGB":
         return series.axes[-1] == "S" and series.dtype.kind == "u"
-    is_plain = name == "MINISBLACK" or file.is_shaped or file.is_imagej or file.is_geotiff
-    return not is_plain or any(sample in (1, 2) for sample in series.keyframe.extrasamples)  # alpha
+    return not (name == "MINISBLACK" or file.is_shaped or file.is_imagej or file.is_geotiff)
 
 
-def _ome_axes(file: Any, shape: tuple[int, ...]) -> dict[int, Axis]:
-    """The coordinates from OME's pixel sizes, whose unit is the micrometre unless one is named."""
+def _microscope_axes(file: Any, shape: tuple[int, ...]) -> dict[int, Axis]:
+    """The coordinates from OME's pixel sizes or else from the resolution, with their units."""
     pixels = re.search(r"<(\w+:)?Pixels\b[^>]*", file.ome_metadata or "")
     given = dict(re.findall(r"""PhysicalSize(\w+)=["']([^"']*)""", pixels[0] if pixels else ""))
-    if not {"X", "Y"} <= given.keys():
-        return {}
-    axes = _axes(shape, float(given["X"]), float(given["Y"]))
-    units = {letter.lower(): html.unescape(given.get(f"{letter}Unit", "µm")) for letter in "XY"}
-    return {k: axis._replace(units=units[axis.name]) for k, axis in axes.items()}
+    if {"X", "Y"} <= given.keys():
+        steps = [float(given[letter]) for letter in "XY"]
+        units = [html.unescape(given.get(f"{letter}Unit", "µm")) for letter in "XY"]
+    else:
+        steps, imagej = [1 / (v or 1) for v in file.pages[0].resolution], file.imagej_metadata or {}
+        units = [str(imagej.get(name, "")).replace("\\u00B5", "µ") for name in ("unit", "yunit")]
+    axes = _axes(shape, *steps).items()
+    return {k: axis._replace(units=unit) for (k, axis), unit in zip(axes, units, strict=True)}
+
+
+def _is_in_degrees(file: Any) -> bool:
+    return (file.geotiff_metadata or {}).get("GTModelTypeGeoKey") == _IN_DEGREES
 
 
 def _tiff_meshes(file: Any, shape: tuple[int, ...]) -> list[Axis]:
     """The coordinates of every cell, from a GeoTIFF's matrix, which may turn or shear them."""
-    geography = file.geotiff_metadata or {}
-    if "ModelTransformation" not in geography:
+    if (matrix := file.pages[0].tags.valueof("ModelTransformationTag")) is None:
         return []
-    matrix = np.reshape(geography["ModelTransformation"], (4, 4))
     row, column = np.arange(shape[-2])[:, np.newaxis] + 0.5, np.arange(shape[-1]) + 0.5
-    names = ("lon", "lat") if geography.get("GTModelTypeGeoKey") == _IN_DEGREES else ("x", "y")
+    names = ("lon", "lat") if _is_in_degrees(file) else ("x", "y")
     return [
         Axis(name, across * column + down * row + origin)
-        for name, (across, down, _, origin) in zip(names, matrix[:2], strict=True)
+        for name, (across, down, _, origin) in zip(names, np.reshape(matrix, (4, 4)), strict=False)
     ]
 
 
 def _tiff_axes(file: Any, shape: tuple[int, ...]) -> dict[int, Axis]:
-    geography = file.geotiff_metadata or {}
-    if "ModelTransformation" in geography:
+    """The tags are read directly, since a file with no coordinate system has them too."""
+    tags = file.pages[0].tags
+    if "ModelTransformationTag" in tags:
         return {}
-    if "ModelPixelScale" not in geography:
-        steps = [1 / (value or 1) for value in file.pages[0].resolution]
-        return _ome_axes(file, shape) or _axes(shape, *steps)
-    is_degrees = geography.get("GTModelTypeGeoKey") == _IN_DEGREES and "ModelTiepoint" in geography
-    dx, dy, _ = geography["ModelPixelScale"]
-    return _axes(shape, dx, dy, np.ravel(geography["ModelTiepoint"])[4] if is_degrees else None)
+    if "ModelPixelScaleTag" not in tags:
+        return _microscope_axes(file, shape)
+    (dx, dy, *_), tie = tags.valueof("ModelPixelScaleTag"), tags.valueof("ModelTiepointTag")
+    return _axes(shape, dx, dy, tie[4] if tie is not None and _is_in_degrees(file) else None)
+
+
+def _projection(file: Any) -> str:
+    """All that a GeoTIFF says of its projection, which is nothing if it has none."""
+    keys = file.geotiff_metadata or {}
+    if "ProjectedCSTypeGeoKey" not in keys:
+        return ""
+    said = [keys.get(f"{key}GeoKey") for key in ("ProjectedCSType", "ProjCoordTrans", "GTCitation")]
+    words = [getattr(part, "name", part) for part in said]
+    return ", ".join(
+        [
+            f"EPSG:{int(keys['ProjectedCSTypeGeoKey'])}",
+            *(word for word in words if isinstance(word, str)),
+        ]
+    )
 
 
 def _band_attributes(tags: Any, band: int) -> dict[str, float]:
@@ -154,17 +137,27 @@ def _tiff_series(file: Any, series: Any, masks: list[Any], budget: Budget) -> An
     def grid(array: Any, band: int = 0) -> Stored:
         return Stored.of(
             array,
-            attributes=_band_attributes(series.keyframe.tags, band),
+            attributes={
+                "projection": _projection(file),
+                **_band_attributes(series.keyframe.tags, band),
+            },
             axes=functools.partial(_tiff_axes, file, array.shape),
             meshes=functools.partial(_tiff_meshes, file, array.shape),
             dimensions=("page",) * (array.ndim - 2) + ("y", "x"),
             is_grid=True,
         )
 
-    has_bands = "S" in series.axes and (series.axes[-1] == "S" or not file.is_shaped)
+    has_alpha = bool(_ALPHA & {*series.keyframe.extrasamples[-1:]})
+    axes = series.keyframe.axes.rjust(series.ndim) if has_alpha else series.axes
+    has_bands = "S" in axes and (has_alpha or axes[-1] == "S" or not file.is_shaped)
     if not (has_bands or _has_channels(file, series)):
         return grid(values)
-    bands = np.moveaxis(values, series.axes.index("S" if has_bands else "C"), 0)
+    bands = np.moveaxis(values, axes.index("S" if has_bands else "C"), 0)
+    if has_alpha:
+        opaque = np.iinfo(values.dtype).max if values.dtype.kind in "iu" else 1
+        bands = np.where(bands[-1] >= opaque, bands[:-1], np.nan)
+    if len(bands) == 1:
+        return grid(bands[0])
     return {f"band{k + 1}": grid(band, k) for k, band in enumerate(bands)}
 
 
@@ -200,11 +193,14 @@ def esri(path: Path) -> Stored:
     dx, dy = (header.get(name, header.get("cellsize", 1.0)) for name in ("dx", "dy"))
     bottom = header.get("yllcorner", header.get("yllcenter", 0.0))
     projection = path.with_suffix(".prj")
-    is_degrees = projection.exists() and projection.read_bytes().startswith(b"GEOG")
+    described = projection.read_text("latin-1") if projection.exists() else ""
+    named = "".join(re.findall(r'(?:PROJECTION|METHOD)\["([^"]*)', described))
     if not projection.exists() and dy < 0.1 and 0 < abs(bottom) <= 90:
         remark(
             "its cells may be degrees of latitude and longitude, which are not square. If so, put "
             "its .prj file beside it, or give spacing=(cosine of the latitude, 1)"
         )
-    axes = _axes(shape, dx, dy, bottom + dy * shape[0] if is_degrees else None)
-    return Stored.of(values, attributes=header, axes=lambda: axes, is_grid=True)
+    axes = _axes(shape, dx, dy, bottom + dy * shape[0] if described.startswith("GEOG") else None)
+    return Stored.of(
+        values, attributes=header | {"projection": named}, axes=lambda: axes, is_grid=True
+    )

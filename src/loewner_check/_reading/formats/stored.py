@@ -6,7 +6,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,23 @@ class Stored:
     def read(self, index: Any = ...) -> NDArray[Any]:
         return decoded(np.array(self.fetch(index)), self.attributes)
 
+    def in_order(self, names: tuple[str, ...]) -> "Stored":
+        """The array with its axes in the order of some names, if those are its own, rearranged."""
+        if names == self.dimensions or sorted({*names}) != sorted(self.dimensions):
+            return self
+        order = [self.dimensions.index(name) for name in names]
+
+        def fetch(index: Any) -> Any:
+            part = self.fetch(tuple(index[names.index(name)] for name in self.dimensions))
+            kept = [k for k, at in zip(order, index, strict=True) if isinstance(at, slice)]
+            return np.transpose(part, np.argsort(np.argsort(kept)))
+
+        def axes() -> dict[int, Axis]:
+            return {order.index(k): axis for k, axis in self.axes().items()}
+
+        shape = tuple(self.shape[k] for k in order)
+        return replace(self, shape=shape, fetch=fetch, axes=axes, dimensions=names)
+
 
 def remark(message: str) -> None:
     """Tell the user something about a file, by a warning unless remarks are being collected."""
@@ -70,13 +87,24 @@ def needs(package: str) -> Any:
         raise ValueError(f"this format needs {package}: run `pip install {package}`") from None
 
 
-def _is_invalid(values: NDArray[Any], given: Mapping[str, Any], kinds: str) -> NDArray[np.bool_]:
-    """Which values lie outside those declared limits whose dtype is of one of these kinds."""
-    limits = {
-        name: given[name] for name in _LIMITS & given.keys() if given[name].dtype.kind in kinds
+def limits_of(attributes: Mapping[str, Any]) -> NDArray[Any] | None:
+    """The least and the greatest valid value, if either is declared, in the type that they have."""
+    given = {name.lower(): np.ravel(value) for name, value in attributes.items()}
+    given = {
+        name: given[name] for name in _LIMITS & given.keys() if given[name].dtype.kind in "iuf"
     }
-    low, high = limits.get("valid_range", (-np.inf, np.inf))
-    return (values < limits.get("valid_min", low)) | (values > limits.get("valid_max", high))
+    if not given:
+        return None
+    dtype = np.result_type(*given.values())
+    widest = np.finfo(dtype) if dtype.kind == "f" else np.iinfo(dtype)
+    is_unsigned = dtype.kind == "i" and _is_unsigned(attributes)
+    low, high = given.get("valid_range", (0, -1) if is_unsigned else (widest.min, widest.max))
+    limits = np.array([*given.get("valid_min", [low]), *given.get("valid_max", [high])], dtype)
+    return limits.view(dtype.str.replace("i", "u")) if is_unsigned else limits
+
+
+def _is_unsigned(attributes: Mapping[str, Any]) -> bool:
+    return attributes.get("_Unsigned") in ("true", b"true")
 
 
 def decoded(values: NDArray[Any], attributes: Mapping[str, Any]) -> NDArray[Any]:
@@ -88,23 +116,22 @@ def decoded(values: NDArray[Any], attributes: Mapping[str, Any]) -> NDArray[Any]
         fills.append(_NETCDF_FILL)
     if "default_fill" in given and (values == given["default_fill"][0]).any():
         fills.append(given["default_fill"][0])
-    is_packed = bool(given.keys() & {"scale_factor", "add_offset"})
-    if values.dtype.kind not in "iuf" or not (fills or is_packed or _LIMITS & given.keys()):
+    is_packed, limits = bool(given.keys() & {"scale_factor", "add_offset"}), limits_of(attributes)
+    if values.dtype.kind not in "iuf" or not (fills or is_packed or limits is not None):
         return values
 
     with np.errstate(over="ignore"):  # a fill value is rounded as the cells were
         is_missing = np.isin(values, np.array(fills, values.dtype if is_float else float))
-    if values.dtype.kind == "i" and given.get("_unsigned", [""])[0] in ("true", b"true"):
+    if values.dtype.kind == "i" and _is_unsigned(attributes):
         values = values.view(values.dtype.str.replace("i", "u"))
-    elif not is_packed:
-        is_missing |= _is_invalid(values, given, "iuf")
-    elif not is_float:  # limits that are integers too are in the packed units
-        is_missing |= _is_invalid(values, given, "iu")
-    values = values.astype(np.float64, copy=False)
-    values *= given.get("scale_factor", [1])[0]
-    values += given.get("add_offset", [0])[0]
-    values[is_missing] = np.nan
-    return values
+    unpacked = values.astype(np.float64)
+    unpacked *= given.get("scale_factor", [1])[0]
+    unpacked += given.get("add_offset", [0])[0]
+    if limits is not None:  # they are in the stored units, unless they are floats for integers
+        limited = unpacked if limits.dtype.kind == "f" and not is_float else values
+        is_missing |= (limited < limits[0]) | (limited > limits[1])
+    unpacked[is_missing] = np.nan
+    return unpacked
 
 
 def own_fill(value: Any, dtype: Any) -> dict[str, Any]:

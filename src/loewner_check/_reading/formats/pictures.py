@@ -1,0 +1,74 @@
+"""Pictures, as shades of grey: PNG and TIFF through Pillow, and PGM."""
+
+import functools
+import re
+import warnings
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .limits import check_cells
+from .stored import Stored
+
+_COMMENT = rb"#[^\r\n]*"
+_PGM_HEADER = re.compile(rb"\s*P([25])" + 3 * (rb"(?:\s|" + _COMMENT + rb"\s)+(\d+)") + rb"\s")
+
+
+def picture(path: Path, stack: ExitStack) -> list[Stored]:
+    """A picture's frames, as shades of grey. Transparent pixels are holes."""
+    from PIL import Image
+
+    with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
+        try:
+            image = stack.enter_context(Image.open(path))
+        except Image.DecompressionBombError:
+            raise ValueError("the image is past the limit of 8192 by 8192 cells") from None
+
+    @functools.lru_cache(1)
+    def grey(number: int) -> Any:
+        image.seek(number)
+        check_cells(image.size)
+        if len(image.getbands()) == 1 and image.mode != "P":
+            shades = np.array(image)
+            if "transparency" in image.info:  # one shade stands for it
+                clear = image.info["transparency"]
+                return np.where(
+                    shades == (clear > 0 if image.mode == "1" else clear), np.nan, shades
+                )
+            return shades
+        colours, shades = np.array(image.convert("RGBA")), np.array(image.convert("L"))
+        is_seen = colours[..., 3] == 255
+        if np.ptp(colours[is_seen, :3], axis=1).any() and not image.getcolors(2):
+            raise ValueError("it is in colour, which does not say what is high: save it in grey")
+        return shades if is_seen.all() else np.where(is_seen, shades, np.nan)
+
+    def fetch(number: int, index: Any) -> Any:
+        return grey(number)[index]
+
+    first, count = grey(0), getattr(image, "n_frames", 1)
+    fetches = [functools.partial(fetch, number) for number in range(count)]
+    return [Stored(first.shape, first.dtype, one, is_grid=True) for one in fetches]
+
+
+def pgm(path: Path) -> list[Stored]:
+    """Every image in a PGM file. Pillow would rescale the values, and read only the first."""
+    data, images, start = path.read_bytes(), [], 0
+    while start < len(data) and not data[start : start + 99].isspace():
+        if not (header := _PGM_HEADER.match(data, start)):
+            raise ValueError(f"byte {start} should begin the header of a PGM image, and does not")
+        form, width, height, most = map(int, header.groups())
+        check_cells((height, width))
+        dtype = np.dtype("u1" if most < 256 else ">u2")
+        if form == 5:
+            start = header.end() + width * height * dtype.itemsize
+            values = np.frombuffer(data[header.end() : start], "u1")
+            values = values[: len(values) // dtype.itemsize * dtype.itemsize].view(dtype)
+        else:
+            start = len(data)
+            values = np.array(re.sub(_COMMENT, b"", data[header.end() :]).split(), np.int32)
+        if len(values) != width * height:
+            raise ValueError(f"an image of {width} by {height} pixels has {len(values):,} values")
+        images.append(Stored.of(values.reshape(height, width), is_grid=True))
+    return images
