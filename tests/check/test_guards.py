@@ -45,7 +45,7 @@ def test_an_odd_frame_is_named_by_its_place_in_the_input():
 @pytest.mark.parametrize("method", [None, "boundary", "bulk"])
 def test_curves_of_two_models_get_no_kappa(method):
     walks = [loewner.lerw(600, seed)[:2000] for seed in range(50)]
-    answer = check([*walks, loewner.percolation(2000, 0)], method=method)
+    answer = check([*walks, loewner.percolation(20_000, 0)], method=method)
     assert (answer.cause, answer.kappa) == ("unlike_parts", None)
     assert "rougher: 50" in answer.reason
 

@@ -20,6 +20,7 @@ _PERHAPS_TWO = 0.73  # past this share, a median that is far from the threshold 
 _LEAST_PHASE = 0.03  # of the cells; a smaller group is a thin figure, or else only outliers
 _LEAST_GAIN = 3  # in the typical length of a line, for another diagonal or level to be preferred
 _LEAST_LOOPS = 0.05  # of the lines' length, in loops under an eighth of the widest line
+_ISLAND = 64  # points; among states only loops this short count, since whole labels are loops too
 _CLUSTERED, _SOLID = 0.3, 0.9  # clustering, of a few states and of many; see `regions.contacts`
 _UNORDERED = 0.5  # how often neighbours skip over a value, past which the values are not heights
 _MOST_FIGURES = 3  # connected pieces, in a mask or a drawing that has holes of every size
@@ -108,7 +109,8 @@ def _try(choice: Choice, fields: Sequence[Floats]) -> _Trial:
         are_closed.append(lines.are_closed())
     count, size, is_closed = map(np.concatenate, (counts, sizes, are_closed))
     total = max(count.sum(), 1)
-    in_loops = count[is_closed & (size < size.max() / 8)].sum()
+    is_small = count < _ISLAND if choice.is_by_value else size < size.max() / 8
+    in_loops = count[is_closed & is_small].sum()
     is_short = size.max() < min(middle_of(fields[0]).shape) / 2
     return _Trial(np.sum(count**2) / total, in_loops / total, bool(is_short))
 

@@ -132,30 +132,21 @@ def _fields_in(file: Path, options: Options, request: Request) -> Iterator[Field
 
 
 def _each_field(files: list[Path], options: Options, request: Request) -> Iterator[Field]:
-    """The fields of all the files, with a warning at the end if each was like the next.
-
-    A likeness to the first field too is one that all share, as a boundary condition makes it.
-    """
-    first = before = np.empty(0, bool)
-    to_next, to_first = [], []
+    """The fields of all the files, with a warning at the end if each was like the next."""
+    signs = []
     for file in files:
         for field in _fields_in(file, options, request):
             sample = field[:: 1 + len(field) // 64, :: 1 + field.shape[1] // 64].astype(float)
-            sample = sample[np.isfinite(sample)]
-            signs = sample > sample.sum() / max(sample.size, 1)
-            if signs.shape != first.shape or not first.any():
-                first = before = signs
-            elif signs.any():
-                correlations = np.corrcoef([signs, before, first])[0]
-                to_next.append(correlations[1])
-                to_first.append(correlations[2])
-                before = signs
+            signs.append(np.ravel(sample > np.nansum(sample) / max(np.isfinite(sample).sum(), 1)))
             spacing = request.spacing
             yield field if spacing is None else SpacedField.of(field, geometry_for(field, spacing))
-    if to_next and np.mean(to_next) - np.mean(to_first) > 0.15 + 0.5 / np.sqrt(len(to_next)):
+    alike = np.array([row for row in signs[:1000] if row.shape == signs[0].shape], float)
+    alike -= alike.mean(axis=0)  # what all fields share, such as a boundary condition
+    correlation = np.sum(alike[1:] * alike[:-1]) / max(np.sum(alike**2), 1)
+    if correlation > 0.2 + 0.5 / np.sqrt(len(alike)):
         remark(
-            f"successive fields are alike (their signs correlate by {np.mean(to_next):.2f}), so "
-            "their lines are not independent: keep fewer, farther apart"
+            f"successive fields are alike (their signs have a correlation of {correlation:.2f}), "
+            "so their lines are not independent: keep fewer, farther apart"
         )
 
 
