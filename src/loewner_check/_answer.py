@@ -182,7 +182,7 @@ def _answer(run: _Run, controls: bool, rng: np.random.Generator) -> Answer:
         _are_fields=source.are_fields,
         _picture=picture,
         _forced=run.forced,
-        _find_boundary=lambda: run.boundary,
+        _find_boundary=functools.partial(getattr, run, "boundary"),
     )
 
 

@@ -69,6 +69,7 @@ class Answer:
         """The result of the boundary method, or None if it can use no curve.
 
         With too few curves to affect the verdict, it is worked out only when it is asked for.
+        The answer keeps a copy of the data for that, unless they take over 100 MB.
         """
         return self._find_boundary()
 

@@ -77,6 +77,14 @@ def test_cells_of_coordinates_beside_cells_of_velocities(count, tmp_path):
     assert_curl(tmp_path / "f.mat", exact)
 
 
+def test_dead_rows_in_a_velocity_are_named_before_the_curl_hides_them(tmp_path):
+    u, v, _ = flow(COLUMN, ROW)
+    np.savez(tmp_path / "f.npz", u=u, v=np.where(ROW == 7, -77, v))
+    with pytest.raises(ValueError, match="nodata=-77"):
+        check(tmp_path / "f.npz", variable="vorticity")
+    assert "holes" in check(tmp_path / "f.npz", variable="vorticity", nodata=-77).notes[-1]
+
+
 def test_pixel_sizes_with_no_coordinate_system_and_with_two_units(tmp_path):
     path, matrix = tmp_path / "f.tif", np.diag([1.0, -2, 1, 1]).flatten()
     for options in [

@@ -10,8 +10,8 @@ from scipy.sparse import csgraph
 
 import loewner
 import loewner_check
+from loewner_check._fields.values import otsu
 from loewner_check._lines.tracing import LineOptions, Tracer
-from loewner_check._lines.values import otsu
 from loewner_check._reading.memory import each_field
 
 check = functools.partial(loewner_check.check, progress=False)

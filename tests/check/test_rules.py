@@ -1,5 +1,6 @@
 """Every rule of each method can be reached, and the manual lists them in order."""
 
+import pickle
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -125,6 +126,8 @@ def test_an_answer_gives_its_cause_and_does_not_follow_edits_to_the_array():
     original, answer = (loewner_check.check(data, progress=False) for data in (field.copy(), field))
     field[:] = 0
     assert answer.digest == original.digest and answer._picture.values.any()
+    copied = pickle.loads(pickle.dumps(answer))
+    np.testing.assert_array_equal(copied.boundary.u, original.boundary.u)
     assert answer.cause == answer.to_dict()["cause"] == "too_few_radii"
 
 

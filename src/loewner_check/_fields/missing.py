@@ -1,13 +1,20 @@
-"""A field as floats, with NaN in its missing cells."""
+"""A field's missing cells: those that are marked, and values that may be undeclared marks."""
 
 from math import nan
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from loewner._checks import Floats
 
+from .values import two_values
+
+Field = NDArray[Any]
+
 _ROUNDING = 1e-7  # the relative error of a mark that was stored in single precision
+_MOST_MARKS = 3  # far values that may lie together, as -9999 and -9998 do
+_FAR_GAPS, _FAR_SHARE = 20, 0.25  # a far value is past so many mean gaps, and so much of the range
 
 
 def as_field(field: Any) -> Floats:
@@ -45,3 +52,24 @@ def blanked(field: Any, marks: Floats) -> Any:
     for mark in marks:
         is_missing |= np.isclose(cells, mark, rounding, 0)
     return np.where(is_missing, nan, np.ma.getdata(field))
+
+
+def far_values(sample: Floats, least: int = 8) -> dict[float, float]:
+    """The values that a wide gap parts from all the others, with their shares, the commonest first.
+
+    Each must stand `least` times in the sample. Fewer cells than the default can spoil no line.
+    """
+    distinct, counts = np.unique(sample, return_counts=True)
+    pair, found = two_values(sample) or (), set()
+    for order in (slice(None), slice(None, None, -1)):
+        values, cells = distinct[order], counts[order]
+        for k in range(1, min(_MOST_MARKS, len(values) // 2) + 1):
+            gap, others = abs(values[k] - values[k - 1]), values[k:]
+            share = max(_FAR_GAPS / max(len(others) - 1, 1), _FAR_SHARE)
+            if len(others) > k and gap > share * abs(others[-1] - others[0]):
+                found |= {(cells[j], values[j]) for j in range(k)}
+    return {
+        value: count / len(sample)
+        for count, value in sorted(found, reverse=True)
+        if count >= least and value not in pair
+    }

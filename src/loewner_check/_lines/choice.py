@@ -7,10 +7,10 @@ import numpy as np
 
 from loewner._checks import Floats
 
+from .._fields.values import otsu, sample_of, to_normal_scores, two_values
 from . import regions
 from .contours import BONDS, Contours, NoLevelLine, contours, median_level, to_heights, value_range
 from .peaks import listed, peaks_of
-from .values import otsu, sample_of, to_normal_scores, two_values
 
 KINDS = ("level", "phases", "states", "outlines")
 PERCOLATING = "percolating"

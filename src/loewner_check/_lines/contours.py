@@ -5,7 +5,7 @@ cell on its left and a high one on its right, and has a point between each such 
 """
 
 from math import isnan, nan
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,8 +22,6 @@ _RULES = (*DIAGONALS, *BONDS.values())
 _ALTERNATE, _HIGH, _LOW, _RISING, _FALLING, _RISING_BOND, _FALLING_BOND = range(7)
 _SIDES = np.array([1, 1j, -1, -1j])
 _LEAST_POINTS = 16  # smaller contours are too many to keep, and too small to use
-
-Field = NDArray[Any]
 
 
 class Contours(NamedTuple):

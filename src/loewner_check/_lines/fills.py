@@ -9,14 +9,11 @@ import numpy as np
 
 from loewner._checks import Floats
 
+from .._fields.values import spikes
 from .regions import MOST_STATES, neighbours, pieces
-from .values import spikes, two_values
 
 _LEAST_JUMP = 0.2  # across a value's rim, in ranks from 0 to 1; unrelated values give 0.25 to 0.5
 _LEAST_SHARE = 0.01  # of the cells, for a state's lack of islands to matter
-_LEAST_CELLS = 8  # of the sample, that hold a far value; fewer can spoil no line
-_MOST_MARKS = 3  # far values that may lie together, as -9999 and -9998 do
-_FAR_GAPS, _FAR_SHARE = 20, 0.25  # a far value is past so many mean gaps, and so much of the range
 
 
 class Plateau(NamedTuple):
@@ -41,24 +38,6 @@ class Plateau(NamedTuple):
             f"{held}, {self.fault}, so the lines would follow the rim of those cells. {option} If "
             f"it is real data, give {with_mark(np.nan)}, and keep any field_level off that value."
         )
-
-
-def far_values(sample: Floats) -> list[Plateau]:
-    """The repeated values that a wide gap parts from all the others, the commonest first."""
-    distinct, counts = np.unique(sample, return_counts=True)
-    pair, found = two_values(sample) or (), set()
-    for order in (slice(None), slice(None, None, -1)):
-        values, cells = distinct[order], counts[order]
-        for k in range(1, min(_MOST_MARKS, len(values) // 2) + 1):
-            gap, others = abs(values[k] - values[k - 1]), values[k:]
-            least = max(_FAR_GAPS / max(len(others) - 1, 1), _FAR_SHARE)
-            if len(others) > k and gap > least * abs(others[-1] - others[0]):
-                found |= {(cells[j], values[j]) for j in range(k)}
-    return [
-        Plateau(value, count / len(sample), "which is far from all the others")
-        for count, value in sorted(found, reverse=True)
-        if count >= _LEAST_CELLS and value not in pair
-    ]
 
 
 def _is_cut_out(field: Floats, value: float, others: Floats) -> bool:

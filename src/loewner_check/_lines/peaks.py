@@ -10,8 +10,8 @@ import numpy as np
 
 from loewner._checks import Floats
 
+from .._fields.values import spikes
 from .regions import neighbours
-from .values import spikes
 
 _MOST_BINS = 256
 # The most density in a valley, as a share of the lower peak beside it. A smooth field has few

@@ -14,14 +14,14 @@ from loewner._checks import Curve, Floats, one_of
 
 from .._fields.grids import Unplaced
 from .._fields.meshes import Geometry, Mesh
-from .._fields.missing import as_field, as_marks
+from .._fields.missing import as_field, as_marks, far_values
 from .._fields.spaced import geometry_for
+from .._fields.values import sample_of
 from .choice import KINDS, PERCOLATING, Choice, choose, middle_of
 from .contours import DIAGONALS, Contours, NoLevelLine, level_line, value_range
-from .fills import Plateau, far_values, plateaus_in_heights, plateaus_in_states
+from .fills import Plateau, plateaus_in_heights, plateaus_in_states
 from .peaks import doubt_inside_peak
 from .repeats import Repeats
-from .values import sample_of
 
 _PILOT_CELLS = 2**21  # the lines are chosen from the first fields that have so many cells in all
 _SIDES_APART = 0.9  # in their shares of high cells, for a field's sides to have been forced
@@ -151,7 +151,8 @@ class Tracer:
         return True
 
     def _has_no_far_value(self, frame: Frame) -> bool:
-        return self._is_sound(far_values(frame.sample))
+        far, fault = far_values(frame.sample).items(), "which is far from all the others"
+        return self._is_sound([Plateau(value, share, fault) for value, share in far])
 
     def _choose(self, frames: Iterator[Frame]) -> list[Frame]:
         """Choose the lines from the first frames, and return those frames."""

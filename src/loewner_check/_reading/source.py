@@ -139,7 +139,8 @@ class Source:
     @cached_property
     def _survey(self) -> tuple[list[tuple[int, ...]], str]:
         """The shapes and the digest, from one pass through the data."""
-        content, shapes, kept, size = hashlib.sha256(), [], [], 0
+        content, shapes, size = hashlib.sha256(), [], 0
+        kept: list[Any] = []
         shows_progress = self._progress and self.are_fields
         with progress_bar("reading", 0, "field", show=shows_progress, delay=3) as bar:
             for array in self.fields() if self.are_fields else self.curves():
@@ -147,12 +148,13 @@ class Source:
                 content.update(np.ascontiguousarray(array).data)
                 content.update(b"" if self.are_fields else b"end")
                 size += np.asarray(array).nbytes
-                kept.append(array)
                 if size > _MOST_KEPT:
                     kept.clear()
+                else:  # the caller may edit an array before `Answer.boundary` is asked for
+                    kept.append(array if self.path else np.asanyarray(array).copy())
                 bar.update()
-        if self.path and kept:
-            self._kept = kept
+        if kept:
+            self._kept, self._data = kept, []
         return shapes, content.hexdigest()[:16]
 
     def description(self) -> str:

@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 
 from loewner._checks import whole
 
-from ..._fields.missing import as_marks
+from ..._fields.missing import Field, as_marks
 from ..._fields.spaced import SpacedField, geometry_for
-from ..._lines.contours import Field
 from ..curves.api import checked, data_files
 from ..curves.arrays import refuse_spectrum
 from ..curves.tables import Options, Table, named_pairs
@@ -136,13 +135,14 @@ def _each_field(files: list[Path], options: Options, request: Request) -> Iterat
     signs = []
     for file in files:
         for field in _fields_in(file, options, request):
-            sample = field[:: 1 + len(field) // 64, :: 1 + field.shape[1] // 64].astype(float)
+            sample = field[:: 1 + len(field) // 32, :: 1 + field.shape[1] // 32].astype(float)
             signs.append(np.ravel(sample > np.nansum(sample) / max(np.isfinite(sample).sum(), 1)))
             spacing = request.spacing
             yield field if spacing is None else SpacedField.of(field, geometry_for(field, spacing))
-    alike = np.array([row for row in signs[:1000] if row.shape == signs[0].shape], float)
-    alike -= alike.mean(axis=0)  # what all fields share, such as a boundary condition
-    correlation = np.sum(alike[1:] * alike[:-1]) / max(np.sum(alike**2), 1)
+    alike = np.array([row for row in signs if row.shape == signs[0].shape])
+    shared = np.sum(alike.mean(axis=0) ** 2)  # by all the fields, as under a boundary condition
+    with_next = np.count_nonzero(alike[1:] & alike[:-1]) / max(len(alike) - 1, 1)
+    correlation = (with_next - shared) / max(np.count_nonzero(alike) / len(alike) - shared, 1)
     if correlation > 0.2 + 0.5 / np.sqrt(len(alike)):
         remark(
             f"successive fields are alike (their signs have a correlation of {correlation:.2f}), "

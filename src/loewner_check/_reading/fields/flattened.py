@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._lines.contours import Field
+from ..._fields.missing import Field
 from ..formats.stored import remark
 
 

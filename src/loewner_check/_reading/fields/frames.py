@@ -9,13 +9,13 @@ import numpy as np
 
 from ..._fields.grids import ACROSS, Unplaced
 from ..._fields.meshes import Geometry
+from ..._fields.missing import Field, blanked, far_values
 from ..._fields.spaced import SpacedField
-from ..._lines.contours import Field
+from ..._fields.values import sample_of
 from ..formats.limits import check_cells
 from ..formats.stored import remark
 from .flattened import unflattened
 from .gridded import LEAST_SIDE
-from .nodata import marked
 from .placing import geometry_of
 from .quantities import Entry
 from .selection import Request, indices
@@ -118,6 +118,19 @@ def _remark_on(geometry: Geometry) -> None:
         remark(f"{geometry.note}. Each field carries that geometry, and the analysis applies it")
 
 
+def undeclared_marks(field: Field, request: Request, least: int) -> str:
+    """A sentence that names a value far from all the others, unless the user has vouched for it."""
+    if np.isnan(request.marks).any():
+        return ""
+    sample = sample_of([field]).astype(float)
+    for value in far_values(sample[np.isfinite(sample)], least):
+        return (
+            f"some cells hold {value:g}, far from all other values. If that marks missing ones, "
+            f"give nodata={value:.10g}, and otherwise add nan to nodata"
+        )
+    return ""
+
+
 def frames(entry: Entry, request: Request) -> Iterator[Field]:
     """An array's fields, one at a time, with NaN in their missing cells."""
     shape, plane = entry.array.shape, plane_of(entry, request)
@@ -128,7 +141,9 @@ def frames(entry: Entry, request: Request) -> Iterator[Field]:
     geometry = geometry_of(entry, plane) if request.spacing is None else None
     _remark_on(geometry)
     for index in selected:
-        field = marked(_masked(entry.array.read(index), entry, index), request.marks)
+        field = blanked(_masked(entry.array.read(index), entry, index), request.marks)
+        if doubt := undeclared_marks(field, request, least=2):
+            remark(doubt)
         if geometry:
             yield SpacedField.of(field, geometry)
         elif len(shape) == 2 and not entry.array.is_grid:

@@ -12,7 +12,7 @@ from loewner._checks import Floats
 from ..._fields.grids import ACROSS, Axis, Unplaced, axes_from_spacing, unit_ratio
 from ..._fields.spaced import SpacedField
 from ..formats.stored import remark
-from .frames import frames, plane_of
+from .frames import frames, plane_of, undeclared_marks
 from .placing import axes_of, meshes_of
 from .quantities import Entry, by_series, matching, one_quantity, velocity_pair
 from .selection import Request
@@ -124,5 +124,7 @@ def vorticities(found: list[Entry], pair: tuple[str, str], request: Request) -> 
         placing = _coordinates(first, request)
         both = [replace(first, array=replace(a, is_grid=True)) for a in (first.array, turned)]
         for u, v in zip(*(frames(entry, request) for entry in both), strict=True):
+            if doubt := undeclared_marks(u, request, 8) or undeclared_marks(v, request, 8):
+                raise ValueError(f"the velocity has no sound curl, since {doubt}")
             curl = _curl_in_likely_layout(np.asarray(u, float), np.asarray(v, float), *placing)
             yield SpacedField.of(curl, u._geometry) if isinstance(u, SpacedField) else curl
