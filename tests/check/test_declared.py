@@ -4,7 +4,6 @@ import bz2
 import json
 
 import numpy as np
-import pandas as pd
 import pytest
 import tifffile
 import xarray
@@ -130,7 +129,7 @@ def test_curves_in_degrees_are_projected_by_check_alone(tmp_path):
     lon, lat = 10 + 2 * walk.real, 60 + walk.imag
     line = {"type": "LineString", "coordinates": np.c_[lon, lat].tolist()}
     (tmp_path / "f.geojson").write_text(json.dumps(line))
-    pd.DataFrame({"lat": lat, "lon": lon}).to_csv(tmp_path / "f.csv", index=False)
+    np.savetxt(tmp_path / "f.csv", np.c_[lat, lon], "%.17g,%.17g", header="lat,lon\ndeg,deg")
     np.testing.assert_array_equal(read_curves(tmp_path / "f.geojson"), [lon + 1j * lat])
     for path in tmp_path.iterdir():
         (curve,) = check(path).bulk.curves

@@ -60,7 +60,7 @@ def far_values(sample: Floats, least: int = 8) -> dict[float, float]:
     Each must stand `least` times in the sample. Fewer cells than the default can spoil no line.
     """
     distinct, counts = np.unique(sample, return_counts=True)
-    pair, found = two_values(sample) or (), set()
+    found = set()
     for order in (slice(None), slice(None, None, -1)):
         values, cells = distinct[order], counts[order]
         for k in range(1, min(_MOST_MARKS, len(values) // 2) + 1):
@@ -68,6 +68,7 @@ def far_values(sample: Floats, least: int = 8) -> dict[float, float]:
             share = max(_FAR_GAPS / max(len(others) - 1, 1), _FAR_SHARE)
             if len(others) > k and gap > share * abs(others[-1] - others[0]):
                 found |= {(cells[j], values[j]) for j in range(k)}
+    pair = (two_values(sample) if found else None) or ()
     return {
         value: count / len(sample)
         for count, value in sorted(found, reverse=True)

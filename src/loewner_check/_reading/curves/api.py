@@ -13,12 +13,12 @@ import numpy as np
 from loewner._checks import Curve, one_of
 
 from ..._fields.grids import mercator
-from ..fields.gridded import degree_columns, gridded
+from ..fields.gridded import gridded
 from ..formats.containers import is_zarr, opened
 from ..formats.limits import Budget
 from ..formats.stored import chosen, loaded, remark
 from .arrays import array_curves, grid_curves, natural_order
-from .tables import Column, Options, Table
+from .tables import Column, Options, Table, degree_columns
 
 _NOT_DATA = re.compile(
     r"(?i)(\.|readme|thumbs\.db|log\.txt$).*|.*\.(md|jpg|pdf|py|m|ipynb|ya?ml|log|prj|tfw|xml)"
@@ -53,7 +53,7 @@ def _curve_files(source: Path) -> list[Path]:
 
 def _degrees_in(table: Table, columns: tuple[Column, ...] | None) -> tuple[int, int] | None:
     """The columns of longitude and latitude, unless the user has chosen others."""
-    degrees = degree_columns(table)
+    degrees = degree_columns(table.names or [])
     chosen = {table.find("columns", column) for column in columns or ()}
     return degrees if degrees and chosen <= {*degrees} else None
 

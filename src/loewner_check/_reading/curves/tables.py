@@ -14,6 +14,7 @@ from loewner._checks import Curve
 Column = str | int
 
 _X, _Y = {"x", "xs", "re", "real"}, {"y", "ys", "im", "imag", "imaginary"}
+_LON, _LAT = {"lon", "lons", "long", "lng", "longitude"}, {"lat", "lats", "latitude"}
 _ORDER = {"step", "point", "vertex", "order"}
 _IDS = {"curve", "id", "sample", "run", "path", "line", "contour", "interface", "walk"}
 _IDS |= {"trajectory", "realization", "realisation", "label", "name"}
@@ -99,6 +100,13 @@ def named_pairs(names: list[str]) -> list[tuple[int, int]]:
         if () in xs and () in ys and not any(word.isdigit() for rest in xs for word in rest)
         else [(xs[rest], ys[rest]) for rest in xs if rest in ys]
     )
+
+
+def degree_columns(names: list[str]) -> tuple[int, int] | None:
+    """The places of a longitude and a latitude among some names, if there are both."""
+    firsts = [word for name in names for word in words_of(name)[:1] or [""]]
+    lons, lats = ([k for k, word in enumerate(firsts) if word in usual] for usual in (_LON, _LAT))
+    return (lons[0], lats[0]) if lons and lats else None
 
 
 def is_counter(values: NDArray[Any]) -> bool:

@@ -122,7 +122,7 @@ def undeclared_marks(field: Field, request: Request, least: int) -> str:
     """A sentence that names a value far from all the others, unless the user has vouched for it."""
     if np.isnan(request.marks).any():
         return ""
-    sample = sample_of([field]).astype(float)
+    sample = sample_of([field]).astype(float, copy=False)
     for value in far_values(sample[np.isfinite(sample)], least):
         return (
             f"some cells hold {value:g}, far from all other values. If that marks missing ones, "

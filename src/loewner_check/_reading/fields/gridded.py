@@ -6,21 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._fields.grids import Axis
-from ..curves.tables import Table, is_counter, named_pairs, words_of
+from ..curves.tables import Table, degree_columns, is_counter, named_pairs
 from ..formats.numbers import FIRST_LABEL
 from ..formats.stored import Stored, remark
 
 LEAST_SIDE = 4
 
 
-def degree_columns(table: Table) -> tuple[int, int] | None:
-    """The columns that are named as a longitude and as a latitude, if there are both."""
-    starts = [word[:3] for name in table.names or [] for word in words_of(name)[:1] or [""]]
-    return (starts.index("lon"), starts.index("lat")) if {"lon", "lat"} <= {*starts} else None
-
-
 def _coordinate_columns(table: Table) -> tuple[int, int]:
-    return degree_columns(table) or (named_pairs(table.names or []) or [(0, 1)])[0]
+    names = table.names or []
+    return degree_columns(names) or (named_pairs(names) or [(0, 1)])[0]
 
 
 def _is_raster(slow: NDArray[Any], fast: NDArray[Any]) -> bool:

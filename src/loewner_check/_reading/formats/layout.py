@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from ..curves.tables import named_pairs
+from ..curves.tables import degree_columns, named_pairs
 from .numbers import NumberReader, tidy
 
 COMMENT = re.compile(
@@ -129,6 +129,10 @@ def _names_in(line: str, row: list[str], delimiter: str) -> list[str]:
     return []
 
 
+def _names_coordinates(words: list[str]) -> bool:
+    return bool(named_pairs(words) or degree_columns(words))
+
+
 def column_names(above: list[str], row: list[str], delimiter: str) -> list[str] | None:
     """The names of the columns, from the last line above the table that has a word for each.
 
@@ -137,7 +141,7 @@ def column_names(above: list[str], row: list[str], delimiter: str) -> list[str] 
     names: list[str] = []
     for line in above:
         words = _names_in(line, row, delimiter)
-        if words and (named_pairs(words) or not named_pairs(names)):
+        if words and (_names_coordinates(words) or not _names_coordinates(names)):
             names = words
     return names or None
 
