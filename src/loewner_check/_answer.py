@@ -16,7 +16,7 @@ from loewner._statistics.brownian import KappaFit
 from . import _boundary, _bulk, _report
 from ._boundary.api import Assessment, assess
 from ._boundary.rules import LEAST_TO_TEST
-from ._bulk.api import assess_bulk, assess_traced
+from ._bulk.api import assess_bulk, assess_traced, has_odd_fields
 from ._bulk.result import BulkAssessment
 from ._fields.picture import picture_of
 from ._geometry import shape
@@ -83,6 +83,12 @@ class _Run:
         self.choice = tracer.choice
         return found
 
+    def has_odd_fields(self) -> bool:
+        """All the lines of a field tell its kind far better than the one that is forced."""
+        if not self.source.are_fields:
+            return False
+        return has_odd_fields(Tracer(self.source.fields(), self.options, self.choice))
+
     def control(self, rng: np.random.Generator) -> BulkAssessment | None:
         """The bulk method on fields with random phases, unless the values are only names."""
         if self.choice is None or self.choice.is_by_value or self.choice.kind == "outlines":
@@ -134,7 +140,7 @@ def _deciding(run: _Run, rng: np.random.Generator) -> tuple[str, BulkAssessment 
     boundary = run.boundary if has_enough or run.insists else None
     has_a_say = boundary is not None and _has_a_say(boundary, run.source.are_fields)
     is_consistent = boundary is not None and boundary.verdict == CONSISTENT
-    if run.method == "boundary" or (has_a_say and is_consistent):
+    if run.method == "boundary" or (has_a_say and is_consistent and not run.has_odd_fields()):
         return "boundary", None
     bulk = run.bulk(rng)
     is_open = bulk.verdict == UNDECIDED and bulk.cause not in _UNLIKE

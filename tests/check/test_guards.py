@@ -2,6 +2,7 @@
 
 import functools
 
+import h5py
 import numpy as np
 import pytest
 import xarray
@@ -40,6 +41,14 @@ def test_an_odd_frame_is_named_by_its_place_in_the_input():
     assert (answer.cause, answer.kappa, answer.rough_kappa) == ("unlike_parts", None, None)
     assert "rougher: 3." in answer.reason
     assert check(free).cause != "unlike_parts"
+
+
+def test_a_few_odd_frames_are_seen_among_enough_for_the_boundary_method():
+    stack = noise((200, 96, 96))
+    stack[150] = surface(96, 0.4)
+    answer = check(stack)
+    assert answer.boundary.cause == "passes" and answer.cause == "unlike_parts"
+    assert answer.kappa is None and "smoother: 150" in answer.reason
 
 
 @pytest.mark.parametrize("method", [None, "boundary", "bulk"])
@@ -115,6 +124,28 @@ def test_times_and_samples_are_pooled(name, values, tmp_path):
 def test_a_selection_that_cannot_apply(data, select, message):
     with pytest.raises(ValueError, match=message):
         check(data, select=select)
+
+
+def test_heights_in_a_table_in_a_scale_and_beside_an_axis_need_select(tmp_path):
+    array = labelled("z", [0, 5, 9])[0]
+    array.to_dataframe().reset_index().to_csv(tmp_path / "f.csv", index=False)
+    with h5py.File(tmp_path / "f.h5", "w") as file:
+        file["w"], file["z"] = STACK[0], [0, 5, 9]
+        file["z"].make_scale()
+        file["w"].dims[0].attach_scale(file["z"])
+    beside = array.drop_vars("z").assign_coords(height=("z", [0, 5, 9]))
+    for data in (tmp_path / "f.csv", tmp_path / "f.h5", beside):
+        with pytest.raises(ValueError, match="--select z=0"):
+            check(data)
+        picture = check(data, select={"z": 1})._picture
+        np.testing.assert_allclose(picture.values, STACK[0, 1])
+
+
+@pytest.mark.parametrize("scale", [3, 20, 39, 41, 45, 90])
+@pytest.mark.parametrize("step", [1, 2.6])
+def test_rounded_heights_have_one_peak(scale, step):
+    field = (step * (scale * noise((600, 600))).round()).round()
+    assert not len(peaks_of(field, np.sort(field, None)).borders)
 
 
 def test_the_peaks_of_a_known_mixture_part_where_its_density_is_least():

@@ -12,6 +12,7 @@ from loewner._batch.progress import progress_bar
 from loewner._batch.threads import count_workers
 from loewner._checks import Curve, Floats, Seed, chance, reals
 
+from .._geometry import likeness
 from .._geometry.plane import without_repeats
 from .._lines.choice import advice
 from .._lines.tracing import LineOptions, Tracer
@@ -168,6 +169,16 @@ def assess_traced(
         if tracer.has_holes and found.scales is None:
             found.reason += f" Windows keep {MARGIN} radii from holes, so fill in isolated cells."
     return found
+
+
+def has_odd_fields(tracer: Tracer) -> bool:
+    """Whether the bulk method would find the fields unlike. This draws no windows."""
+    stride, parts, values = 0, [np.empty(0, np.intp)], [np.empty(0)]
+    for traced in tracer.all_lines():
+        stride = stride or Lines(*traced.lines).resolution().stride
+        values.append(likeness.roughness(*traced.lines, stride)[1])
+        parts.append(np.full(len(values[-1]), traced.number))
+    return bool(likeness.odd_parts(np.concatenate(parts), np.concatenate(values)))
 
 
 def assess_fields(

@@ -46,14 +46,15 @@ def peaks_of(field: Floats, sample: Floats) -> Peaks:
     smooth = sample[~np.isin(sample, list(spikes(sample)))]
     tail = len(smooth) // 1000
     smooth = smooth[tail : len(smooth) - tail]
-    gaps = np.diff(smooth)
-    if not gaps.any():
+    distinct, counts = np.unique(smooth, return_counts=True)
+    if len(distinct) < 2:
         return Peaks(np.empty(0), sample[:1], np.ones(1))
     edges = np.linspace(smooth[0], smooth[-1], 2 + min(int(len(smooth) ** 0.5 / 2), _MOST_BINS))
-    counts = np.diff(np.r_[0, np.searchsorted(smooth, edges[1:], "right")])
-    rounding = np.median(gaps[gaps > 0]) / (np.ptp(smooth) / len(counts))  # in bins
-    density = gaussian_filter1d(1.0 * counts, max(1.5, rounding))
-    values, below = (edges[1:] + edges[:-1]) / 2, np.cumsum(counts) / len(smooth)
+    # Counting rounded values into bins would make a comb, so their ranks are interpolated.
+    below = np.interp(edges, distinct, np.cumsum(counts) - counts / 2) / len(smooth)
+    rounding = np.median(np.diff(distinct)) / (np.ptp(smooth) / len(edges))  # in bins
+    density = gaussian_filter1d(np.diff(below), max(1.5, rounding))
+    values = (edges[1:] + edges[:-1]) / 2
 
     sides = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
     valleys, count = label(density < _SHALLOW * sides)
@@ -62,7 +63,7 @@ def peaks_of(field: Floats, sample: Floats) -> Peaks:
     borders, passed = [], 0.0
     for number in range(1, count + 1):
         bins = np.flatnonzero(valleys == number)
-        floor = bins[density[bins] == density[bins].min()]
+        floor = bins[density[bins] <= 1.01 * density[bins].min()]
         middle = floor[len(floor) // 2]
         if passed + _LEAST_SHARE <= below[middle] <= 1 - _LEAST_SHARE:
             borders.append(values[middle])

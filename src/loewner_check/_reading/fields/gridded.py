@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._fields.grids import Axis
-from ..curves.tables import Table, degree_columns, is_counter, named_pairs
+from ..curves.tables import Table, degree_columns, is_counter, named_pairs, words_of
 from ..formats.numbers import FIRST_LABEL
 from ..formats.stored import Stored, remark
 
@@ -56,17 +56,21 @@ def _fields_on_grid(table: Table, rows: Any) -> dict[int, Stored]:
         return {}
 
     axes = {2: Axis(table.name(pair[0]) or "x", x), 1: Axis(table.name(pair[1]) or "y", y)}
-    fields = {}
+    stacks, across = {}, []
     for k in sorted({*table.filled()} - {*pair}):
         frames = values[:, k].reshape(-1, period)
-        is_label = not (frames > FIRST_LABEL).any()
-        is_time_or_index = (np.diff(frames) == 0).all() or (np.diff(frames) == 1).all()
-        if not (is_label or is_time_or_index):
-            stack = np.full((len(frames), len(y), len(x)), np.nan)
-            stack[:, j, i] = frames
-            details = {"axes": lambda: axes, "dimensions": ("frame", "y", "x"), "is_grid": True}
-            fields[k] = Stored.of(stack, **details)
-    return fields
+        is_label, is_index = not (frames > FIRST_LABEL).any(), (np.diff(frames) == 1).all()
+        if (np.diff(frames) == 0).all():  # such as a time or a height
+            if np.ptp(frames) and (words := words_of(table.name(k))):
+                across.append(Axis(words[0], frames[:, 0]))
+        elif not (is_label or is_index):
+            stacks[k] = np.full((len(frames), len(y), len(x)), np.nan)
+            stacks[k][:, j, i] = frames
+    if len(across) == 1:
+        axes[0] = across[0]
+    names = (axes[0].name if 0 in axes else "frame", "y", "x")
+    details = {"axes": lambda: axes, "dimensions": names, "is_grid": True}
+    return {k: Stored.of(stack, **details) for k, stack in stacks.items()}
 
 
 def gridded(table: Table) -> dict[str, Stored]:

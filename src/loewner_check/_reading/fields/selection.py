@@ -42,14 +42,17 @@ def as_selection(select: Any) -> dict[str, int | str]:
 
 def _is_only_a_count(entry: Entry, k: int) -> bool:
     """Whether nothing says that an axis runs over anything but times or samples."""
-    name, coordinate = entry.array.dimensions[k], entry.array.axes().get(k)
-    if _COUNTS.fullmatch(name) or (coordinate and _TIME_UNITS.fullmatch(coordinate.units)):
+    name, own = entry.array.dimensions[k], entry.array.axes().get(k)
+    if _COUNTS.fullmatch(name) or (own and _TIME_UNITS.fullmatch(own.units)):
         return True
-    if is_setting(name):
+    if is_setting(name) or (own and (not own.is_cell_numbers or _HEIGHTS.fullmatch(name))):
         return False
-    if coordinate is None:
-        return name not in entry.siblings or entry.siblings[name].dtype.kind not in "US"
-    return coordinate.is_cell_numbers and not _HEIGHTS.fullmatch(name)
+    others = {  # such as heights along an axis of their numbers, or words
+        other: array.dtype.kind
+        for other, array in entry.siblings.items()
+        if array.is_coordinate and array.dimensions == (name,) and not (own and other == name)
+    }
+    return not others or any(_COUNTS.fullmatch(n) or kind in "mM" for n, kind in others.items())
 
 
 def _places(entry: Entry, k: int, select: Mapping[str, Any]) -> range | list[int]:

@@ -148,7 +148,8 @@ def _hdf5_array(node: Any, is_matlab: bool) -> Any:
     inherited = {**_attributes(node.file), **_attributes(node.parent)}
     attributes = {name: inherited[name] for name in ("dx", "dy") if name in inherited} | attributes
     attributes = _own_fill(node) | attributes
-    labels = tuple(axis.label for axis in node.dims)
+    scales = [axis[0].name.rpartition("/")[2] if len(axis) else "" for axis in node.dims]
+    labels = tuple(axis.label or scale for axis, scale in zip(node.dims, scales, strict=True))
     return Stored(node.shape, node.dtype, node.__getitem__, attributes, axes, labels, all(labels))
 
 
