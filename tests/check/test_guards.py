@@ -43,12 +43,12 @@ def test_an_odd_frame_is_named_by_its_place_in_the_input():
     assert check(free).cause != "unlike_parts"
 
 
-def test_a_few_odd_frames_are_seen_among_enough_for_the_boundary_method():
-    stack = noise((200, 96, 96))
-    stack[150] = surface(96, 0.4)
+def test_an_odd_frame_is_seen_among_enough_for_the_boundary_method():
+    stack = list(noise((200, 96, 96)))
+    stack[150] = surface(512, 0)[:96]
     answer = check(stack)
     assert answer.boundary.cause == "passes" and answer.cause == "unlike_parts"
-    assert answer.kappa is None and "smoother: 150" in answer.reason
+    assert answer.kappa is None and ": smoother: 150." in answer.reason
 
 
 @pytest.mark.parametrize("method", [None, "boundary", "bulk"])

@@ -18,7 +18,7 @@ _BLOCK, _SHORT, _LONG = 128, 4, 32  # bends in a block, and in the two chords th
 _ALLOWANCE = 0.006  # in 1 / dimension, by which parts of one kind may differ
 _INFLATION = 1.3  # of the variance of a part's mean, since its blocks are not quite independent
 _FALSE_ALARMS = 0.001  # the chance that each of the two tests rejects parts of one kind
-_ODD = 3  # standard deviations from the median, past which a part is named
+_ODD = 3  # standard deviations from the median, past which a part of a wide spread is named
 
 
 @kernel
@@ -74,6 +74,7 @@ def odd_parts(parts: Indices, values: Floats, allowance: float = _ALLOWANCE) -> 
     if min(p_single, p_spread) > _FALSE_ALARMS:
         return ""
     scores = (means - np.median(means)) / deviations
-    least = min(_ODD, np.abs(scores).max() / 2)
+    farthest = np.abs(scores).max()
+    least = min(_ODD, farthest / 2) if p_spread <= _FALSE_ALARMS else 0.8 * farthest
     groups = {"rougher": numbers[scores > least], "smoother": numbers[scores < -least]}
     return "; ".join(f"{word}: {_listed(odd)}" for word, odd in groups.items() if len(odd))

@@ -30,7 +30,7 @@ class Plateau(NamedTuple):
             words = [f"{mark:.10g}" for mark in (*marks, value)]
             return f"nodata=[{','.join(words)}]" if len(marks) else f"nodata={words[0]}"
 
-        held = f"{100 * self.share:.2g}% of the cells hold the value {self.value:.10g}"
+        held = f"{100 * self.share:.3g}% of the cells hold the value {self.value:.10g}"
         option = f"If it marks missing cells, give {with_mark(self.value)}."
         if not self.fault:
             return f"{held}, which is taken to be data. {option}"

@@ -1,5 +1,6 @@
 """Fields whose values are names and not heights: states, labels, masks and drawings."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -80,7 +81,9 @@ def connectivity_of_labels(field: Floats, sample: Floats) -> str | None:
     distinct, counts = np.unique(sample[sample != background_of(field)], return_counts=True)
     commonest = distinct[np.argsort(counts)[-_REGIONS_SEEN:]]
     for diagonal, by_corners in (("low", False), ("high", True)):
-        if np.mean([_is_one_piece(field == value, by_corners) for value in commonest]) >= 0.75:
+        broken = (value for value in commonest if not _is_one_piece(field == value, by_corners))
+        allowed = len(commonest) // 4
+        if len(list(itertools.islice(broken, allowed + 1))) <= allowed:  # the rest go untested
             return diagonal
     return None
 

@@ -90,7 +90,8 @@ def _rims(values: Floats, geometry: Geometry) -> Curve | None:
 class Tracer:
     """One pass through a stack of fields, which are held one at a time once the lines are chosen.
 
-    The missing cells of the fields are NaN or masked already.
+    Their missing cells must be NaN or masked already.
+
     After the pass, `choice` says which lines were traced. `fault` says why no lines may be
     analysed, and `doubt` why the cells may not be where they were taken to be, if that is so.
     """
