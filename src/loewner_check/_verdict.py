@@ -58,8 +58,8 @@ def is_stretched(stretch: Anisotropy | None) -> TypeGuard[Anisotropy]:
 def unlike_in_words(odd_parts: str) -> str:
     return (
         "The fields or curves are not all of one kind, so no one kappa describes them. Their "
-        "roughness differs by more than chance allows. Numbered from 0, these are unlike the "
-        f"median one: {odd_parts}. Check each kind by itself."
+        "roughness differs by more than chance allows. Counting from 0, the odd ones are: "
+        f"{odd_parts}. Check each kind by itself."
     )
 
 

@@ -120,7 +120,9 @@ def run(arguments: argparse.Namespace) -> int:
         options["select"] = {name: at for part in options["select"] for name, at in part.items()}
     paths, shows_progress = arguments.paths, not arguments.no_progress
     is_table, rows = len(paths) > 1 and not arguments.json, []
-    if is_table:
+    if arguments.json:
+        print("[", end="")
+    elif is_table:
         heading = ["path", "verdict", "method", "kappa", "by dimension", "rough, if SLE"]
         print(_line(heading + ["control"] * ("controls" in options), paths), flush=True)
     bar = progress_bar("files", len(paths), "file", show=shows_progress and len(paths) > 1, delay=3)
@@ -130,16 +132,18 @@ def run(arguments: argparse.Namespace) -> int:
             rows.append(row)
             if "failure" in row:
                 bar.write(f"loewner: {row['failure']}", file=sys.stderr)
-            if is_table:
+            if arguments.json:
+                print("," if len(rows) > 1 else "", json.dumps(row, indent=1), sep="\n", end="")
+            elif is_table:
                 bar.write(_line(_cells(row), paths), file=sys.stdout)
-                sys.stdout.flush()
-            elif text and not arguments.json:
+            elif text:
                 print(text)
+            sys.stdout.flush()
             bar.update()
     finally:  # so that Ctrl-C loses no answer that is finished
         bar.close()
         if arguments.json:
-            print(json.dumps(rows, indent=1))
+            print("\n]")
         elif is_table:
             print(*(f"\n{_details(row)}" for row in rows if row["verdict"]), sep="\n")
         sys.stdout.flush()

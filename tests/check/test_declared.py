@@ -58,6 +58,11 @@ def test_spacing_is_used_in_the_curl(tmp_path):
     np.testing.assert_allclose(answer._picture.values[1:-1, 1:-1], exact[1:-1, 1:-1], atol=4e-4)
 
 
+def test_a_spacing_of_falling_coordinates_keeps_its_direction(tmp_path):
+    np.savez(tmp_path / "f.npz", u=-ROW / 1e3, v=0 * ROW)  # u = y / 1000
+    assert_curl(tmp_path / "f.npz", 0 * ROW - 1e-3, spacing=(1, -ROW[:, 0]))
+
+
 def test_components_follow_the_names_of_their_dimensions(tmp_path):
     u, v, exact = flow(COLUMN, ROW)
     parts = {"u": (("t", "y", "x"), [u, u]), "v": (("x", "y", "t"), np.transpose([v, v]))}

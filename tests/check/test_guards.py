@@ -32,14 +32,14 @@ def test_parts_of_one_kind_are_seldom_called_unlike_and_an_odd_one_is_named(coun
     rng, parts = np.random.default_rng(0), np.repeat(range(len(counts)), counts)
     draws = 0.07 * rng.standard_normal((300, len(parts)))
     assert sum(bool(likeness.odd_parts(parts, values)) for values in draws) <= 1
-    assert "rougher: 0" in likeness.odd_parts(parts, draws[0] + 0.5 * (parts == 0))
+    assert "number 0 (rougher)" in likeness.odd_parts(parts, draws[0] + 0.5 * (parts == 0))
 
 
 def test_an_odd_frame_is_named_by_its_place_in_the_input():
     free = surface(1024, 0).reshape(4, 256, 4, 256).swapaxes(1, 2).reshape(16, 256, 256)[:5]
     answer = check([np.zeros((256, 256)), *free[:2], noise((256, 256)), *free[2:]])
     assert (answer.cause, answer.kappa, answer.rough_kappa) == ("unlike_parts", None, None)
-    assert "rougher: 3." in answer.reason
+    assert ": number 3 (rougher)." in answer.reason
     assert check(free).cause != "unlike_parts"
 
 
@@ -48,7 +48,7 @@ def test_an_odd_frame_is_seen_among_enough_for_the_boundary_method():
     stack[150] = surface(512, 0)[:96]
     answer = check(stack)
     assert answer.boundary.cause == "passes" and answer.cause == "unlike_parts"
-    assert answer.kappa is None and ": smoother: 150." in answer.reason
+    assert answer.kappa is None and ": number 150 (smoother)." in answer.reason
 
 
 @pytest.mark.parametrize("method", [None, "boundary", "bulk"])
@@ -56,7 +56,7 @@ def test_curves_of_two_models_get_no_kappa(method):
     walks = [loewner.lerw(600, seed)[:2000] for seed in range(50)]
     answer = check([*walks, loewner.percolation(20_000, 0)], method=method)
     assert (answer.cause, answer.kappa) == ("unlike_parts", None)
-    assert "rougher: 50" in answer.reason
+    assert "number 50 (rougher)" in answer.reason
 
 
 def test_traces_at_even_times_are_compared_by_their_driving_functions():

@@ -36,7 +36,7 @@ NO_SHAPE = kappas(dimension=None, winding=None)
 BOUNDARY = {  # for each code, how its evidence differs from evidence that passes
     "flawed_input": {"report": Report(flaws=["jumps"])},
     "too_few_curves": {"n_curves": 29},
-    "unlike_parts": {"odd_parts": "rougher: 3", "anisotropy": STRETCHED},
+    "unlike_parts": {"odd_parts": "number 3 (rougher)", "anisotropy": STRETCHED},
     "stretched": {"anisotropy": STRETCHED, "steps": 50},
     "too_few_steps": {"steps": 99},
     "not_random": {"outcomes": {}, "share_short": 0.5},
@@ -72,7 +72,7 @@ BULK = {
     "no_lines": {"extent": None},
     "uneven_points": {"is_even": False},
     "unlike_fields": {"usual_bends": (1, 2.1)},
-    "unlike_parts": {"odd_parts": "rougher: 3"},
+    "unlike_parts": {"odd_parts": "number 3 (rougher)"},
     "leaps": {"share_leaping": 0.02},
     "short_lines": {"n_radii": 3, "widest": 400},
     "too_smooth": {"n_radii": 3, "is_smooth": True},

@@ -80,9 +80,9 @@ def test_each_row_is_printed_when_ready_and_ctrl_c_loses_none(flags, capsys, mon
 
     monkeypatch.setattr(loewner_check, "check", interrupted)
     assert main(["check", "plain.npy", "filled.npy", *flags]) == 130
-    assert ("undecided" in so_far[0]) != bool(
-        flags
-    ) and "too little data" in capsys.readouterr().out
+    whole = so_far[0] + capsys.readouterr().out
+    assert "undecided" in so_far[0] and "too little data" in whole
+    assert not flags or [row["cause"] for row in json.loads(whole)] == ["too_few_radii"]
 
 
 def test_select_may_be_given_once_or_several_times(capsys):

@@ -70,7 +70,7 @@ class Shelf:
                 pass
 
     def mark_finished(self) -> None:
-        if (self.folder / "unfinished").exists():
+        if (self.folder / "unfinished").exists():  # a finished cache may be read-only
             (self.folder / "unfinished").unlink(missing_ok=True)
 
     def paths(self) -> list[Path]:

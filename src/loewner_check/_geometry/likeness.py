@@ -50,7 +50,7 @@ def roughness(points: Curve, starts: Indices, stride: int) -> tuple[Indices, Flo
 
 def _listed(numbers: Indices) -> str:
     more = f" and {len(numbers) - 8:,} more" if len(numbers) > 8 else ""
-    return ", ".join(map(str, numbers[:8])) + more
+    return ("numbers " if len(numbers) > 1 else "number ") + ", ".join(map(str, numbers[:8])) + more
 
 
 def odd_parts(parts: Indices, values: Floats, allowance: float = _ALLOWANCE) -> str:
@@ -77,4 +77,4 @@ def odd_parts(parts: Indices, values: Floats, allowance: float = _ALLOWANCE) -> 
     farthest = np.abs(scores).max()
     least = min(_ODD, farthest / 2) if p_spread <= _FALSE_ALARMS else 0.8 * farthest
     groups = {"rougher": numbers[scores > least], "smoother": numbers[scores < -least]}
-    return "; ".join(f"{word}: {_listed(odd)}" for word, odd in groups.items() if len(odd))
+    return ", and ".join(f"{_listed(odd)} ({word})" for word, odd in groups.items() if len(odd))

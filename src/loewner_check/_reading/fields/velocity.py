@@ -50,6 +50,12 @@ def _is_y(name: str) -> bool:
     return bool(ACROSS["y"].fullmatch(re.sub(r"\s*[(\[].*", "", name)))
 
 
+def _directed(steps: Axis, like: Axis) -> Axis:
+    """Some steps, with the name and the direction of another axis."""
+    agree = (steps.values[-1] - steps.values[0]) * (like.values[-1] - like.values[0]) > 0
+    return Axis(like.name, steps.values if agree else -steps.values)
+
+
 def _coordinates(entry: Entry, request: Request) -> tuple[Axis, Axis, list[str]]:
     """The x and the y of every cell, and the other layouts that the file leaves possible."""
     plane, names = plane_of(entry, request), entry.array.dimensions
@@ -65,11 +71,7 @@ def _coordinates(entry: Entry, request: Request) -> tuple[Axis, Axis, list[str]]
     elif shape[0] == shape[1] and not entry.array.axes():
         others = [_TRANSPOSED]
     if request.spacing is not None:  # it gives the steps, and the file still gives their directions
-        across, down = (np.sign(axis.values[-1] - axis.values[0]) for axis in axes)
-        axes = (
-            Axis(axes[0].name, across * steps[0].values),
-            Axis(axes[1].name, down * steps[1].values),
-        )
+        axes = _directed(steps[0], axes[0]), _directed(steps[1], axes[1])
     columns = axes[0]._replace(values=axes[0].values[np.newaxis, :])
     rows = axes[1]._replace(values=axes[1].values[:, np.newaxis])
     return (rows, columns, others) if _is_y(columns.name) else (columns, rows, others)
