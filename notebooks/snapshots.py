@@ -450,8 +450,7 @@ study.save("impostors", figure, caption)
 # ## How often is it right?
 #
 # The rules and the allowances were tuned on other samples of most of these kinds, and were then
-# measured once, on these fresh samples. Only the Potts fields were drawn a second time, because the
-# first ones were not in equilibrium. The table counts the three verdicts for each kind. "Covers"
+# measured once, on these fresh samples. The table counts the three verdicts for each kind. "Covers"
 # counts the samples whose error bar holds the true $\kappa$, out of those that were given a
 # $\kappa$. "Scatter" is two standard deviations of the estimates from sample to sample.
 
@@ -515,15 +514,15 @@ shown = for_reading(rates, {"true_kappa": "true κ"} | VERDICTS | named)
 caption = rf"""The verdicts on each kind of data, and the estimates of $\kappa$. A large field has
 ${size.side}^2$ cells. The last column counts the error bars that hold the true value."""
 study.latex("snapshot_rates", shown.reset_index(), symbols=SYMBOLS, caption=caption)
-print(
-    f"A large field has {size.side}² cells, a small Ising field {size.side // 8}², and a tiny one {size.side // 16}²."
-)
+small, tiny = size.side // 8, size.side // 16
+print(f"A large field has {size.side}² cells, a small one {small}², and a tiny one {tiny}².")
+print(f"Each of a stack of four has {size.side // 4}².")
 print(f"The SAW has {size.walk_steps:,} steps.")
 shown
 
 # %% [markdown]
-# The first nine kinds are SLE, and nearly always pass. The next six should not pass, and only a few
-# of the magnets at 1% above the critical temperature do. Their correlation length is beyond the
+# The first nine kinds are SLE, and nearly always pass. The next six should not pass, and only the
+# magnet at 1% above the critical temperature ever does. Its correlation length is beyond the
 # largest radius. The further kinds show where the method fails.
 #
 # - **Potts with $q = 4$ and random waves pass with a wrong $\kappa$.** Their error bars never hold
@@ -537,6 +536,21 @@ shown
 #   SLE with a small $\kappa$. The rougher Koch curve is stopped by its winding.
 # - **The blurred magnet is mostly undecided**, because blurring lengthens the bends. It still gets
 #   a $\kappa$.
+# - **Potts under noise is undecided.** Its median lies inside the peak of its commonest state, so
+#   the level lines there would be those of the noise. The answer says to give `lines="states"`.
+# - **Mixed data are mostly told apart**, since the roughness of their parts differs. But one magnet
+#   among three free fields often passes. It has few long lines, so its roughness is poorly measured,
+#   and it also has little weight in $\kappa$.
+
+# %% jupyter={"source_hidden": true}
+# Count the samples that were called unlike.
+is_mixed, is_unlike = samples.kind.str.startswith("mixed"), samples.cause == "unlike_parts"
+is_several = samples.kind.str.match(r"\d|tiny")
+print(f"Called unlike, with exact 95% intervals: {rate(is_unlike[is_mixed])} of the mixed samples,")
+print(f"and {rate(is_unlike[is_several])} of those with several fields or curves of one kind.")
+
+# %% [markdown]
+# The windows and the fractal dimension each give an estimate. Which is nearer to the truth?
 
 # %% jupyter={"source_hidden": true}
 # Compare the two estimates.
