@@ -56,6 +56,8 @@ class _Run:
         tracer = Tracer(self.source.fields(), self.options, self.choice)
         curves = tracer.forced_lines()
         self.choice, self.forced, self.forced_notes = tracer.choice, curves[:1], tracer.notes()
+        if 0 < len(curves) < len(self.source.shapes):
+            self.forced_notes.append("The numbering of the fields skips those that are left out.")
         if self.insists and not curves:
             needs = "the boundary method needs level lines, on square cells with no holes"
             raise ValueError(tracer.fault or tracer.line_doubt or needs)

@@ -256,6 +256,13 @@ def test_fields_that_share_a_boundary_condition_are_not_repeats(sign, tmp_path):
     np.testing.assert_array_equal(answer._forced[0], loewner_check.level_line(walls()[0]))
 
 
+def test_the_boundary_method_says_when_its_numbering_skips_fields():
+    stack = list(noise((40, 64, 64)))
+    for fields, skips in ((stack, False), ([stack[0], *stack], True)):
+        notes = check(fields, method="boundary").notes
+        assert any("numbering" in note for note in notes) == skips
+
+
 def test_a_smooth_field_that_has_hardly_moved_is_still_a_repeat():
     field = noise((300, 300), cells=8)
     tracer, _ = traced([np.roll(field, (k, k), (0, 1)) for k in (0, 2, 3)])
