@@ -156,9 +156,8 @@ def _open(
             with path.open("rb") as file:
                 budget.check_stream(file)
             parsed = json.loads(path.read_bytes())
-            return "geojson" if datasets.is_in_degrees(parsed) else "json", datasets.from_json(
-                parsed
-            )
+            kind = "geojson" if datasets.is_in_degrees(parsed) else "json"
+            return kind, datasets.from_json(parsed)
     with path.open("rb") as file:
         return "tables", [read_table(file, options)]
 
