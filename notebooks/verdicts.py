@@ -377,7 +377,8 @@ study.save("verdicts", figure, caption)
 # curves nothing is called consistent, since `assess` asks for 200 before it says that.
 #
 # Why are the large batches undecided, when they are? Here is the commonest cause for each, by the
-# code that [the manual](manual/verdict.md#the-rules-of-the-boundary-method) explains.
+# code that [the manual](manual/verdict.md#the-rules-of-the-boundary-method) explains. A few batches
+# of true SLE are among them, because the test of the driving function sometimes fails by chance.
 
 # %%
 large = batches[(batches.n_curves == max(size.batch_sizes)) & (batches.verdict == "undecided")]
@@ -394,17 +395,19 @@ stretched.agg(
 ).round(3)
 
 # %% [markdown]
-# The record can be summed up in three points.
+# The record can be summed up in four points.
 #
 # - **True SLE is almost never condemned.** Only the traces at even times ever are, since their
 #   points are too uneven for their shape to be measured, and a chance rejection then stands.
 # - **A stretch is seen with 100 curves**, measured well, and nearly always passes once undone.
 # - **Isotropic failures are harder.** A strong memory in the driving function is caught in the
-#   large batches, but in only about half of the small ones, and a slight one is sometimes called
-#   consistent. Jumps in the driving function make jumps in the curve, which are named as a fault of
-#   the input. The rough level lines fail by their driving function, but so would SLE once the
-#   field's edge has been set high and low to force a line across it, and their shape does not give
-#   them away. Those two stay undecided.
+#   large batches, but in only about half of the small ones, and a slight one is sometimes left
+#   undecided even in the large ones. Jumps in the driving function make jumps in the curve, which
+#   are named as a fault of the input. The rough level lines fail by their driving function, but so
+#   would SLE once the field's edge has been set high and low to force a line across it, and their
+#   shape does not give them away. Those two stay undecided.
+# - **Two models are not pooled.** The mixed walks differ in roughness by more than chance allows,
+#   so the answer is "undecided", and it says that the curves are unlike.
 
 # %% [markdown]
 # ## References
