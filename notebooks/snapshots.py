@@ -397,7 +397,7 @@ triangle is the true value."""
 study.save("kappa_by_scale", figure, caption)
 
 # %% [markdown]
-# Each line should arrive at its triangle.
+# Each line should arrive at its triangle, to within the error of a single sample.
 #
 # ## Impostors
 #
@@ -450,9 +450,10 @@ study.save("impostors", figure, caption)
 # ## How often is it right?
 #
 # The rules and the allowances were tuned on other samples of most of these kinds, and were then
-# measured once, on these fresh samples. The table counts the three verdicts for each kind. "Covers"
-# counts the samples whose error bar holds the true $\kappa$, out of those that were given a
-# $\kappa$. "Scatter" is two standard deviations of the estimates from sample to sample.
+# measured on these fresh samples. A few guards against misread data were refined after that, which
+# changed no verdict here. The table counts the three verdicts for each kind. "Covers" counts the
+# samples whose error bar holds the true $\kappa$, out of those that were given a $\kappa$.
+# "Scatter" is two standard deviations of the estimates from sample to sample.
 
 
 # %% jupyter={"source_hidden": true}
@@ -570,7 +571,7 @@ print("The root mean square error of each estimate, by true κ:")
 np.sqrt((misses**2).groupby(given.true_kappa.round(2)).mean()).round(2).T
 
 # %% [markdown]
-# So if the lines are SLE, the fractal dimension is the more precise estimate, except at the largest
+# So if the lines are SLE, the fractal dimension is at least as precise, except at the largest
 # $\kappa$. What the windows add is a test, at larger scales.
 #
 # ### Small frames
