@@ -104,7 +104,7 @@ def _checked(path: str, **options: Any) -> tuple[dict[str, Any], str]:
     try:
         answer = check(path, **options)
     except (ValueError, OSError, ArithmeticError, MemoryError) as error:
-        cause = str(error) or "there is not enough memory"
+        cause = "there is not enough memory" if isinstance(error, MemoryError) else str(error)
         message = cause if path.rstrip("/\\") in cause else f"{path}: {cause}"
         return {"path": path, "verdict": None, "failure": message}, ""
     return {"path": path} | answer.to_dict(), str(answer)

@@ -1,6 +1,7 @@
 """`loewner check`."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -106,7 +107,11 @@ def test_a_ctrl_c_that_lands_in_a_finaliser_is_not_lost(monkeypatch):
         raise ValueError
 
     monkeypatch.setattr(loewner_check, "check", slow)
-    assert main(["check", "plain.npy"]) == 130
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    try:
+        assert main(["check", "plain.npy"]) == 130
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def test_a_closed_pipe_ends_the_command_quietly():

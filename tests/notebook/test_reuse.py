@@ -258,7 +258,8 @@ def test_what_format_2_stored_is_reused_though_a_version_has_risen_since(tmp_pat
 
 def test_what_format_2_stored_is_reused_and_later_edits_are_noticed(tmp_path, capsys, monkeypatch):
     for versions in (loewner_check._boundary.NUMERICS, _results._NUMERICS):
-        monkeypatch.setitem(versions, "boundary", 1)  # as it was when the files were written
+        for part in ("boundary", "geometry"):
+            monkeypatch.setitem(versions, part, 1)  # as it was when the files were written
     shutil.copytree(ROOT / "tests/format_2", tmp_path, dirs_exist_ok=True)
     code = (tmp_path / "notebook.txt").read_text()
     moved = code.replace("loewner.assess", "loewner_check.assess")
