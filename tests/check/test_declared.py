@@ -3,6 +3,7 @@
 import bz2
 import json
 
+import h5py
 import numpy as np
 import pytest
 import tifffile
@@ -163,6 +164,22 @@ def test_a_valid_range_in_a_file_and_in_memory(dtype, outside, attributes, expec
     for decodes in (True, False):
         array = xarray.load_dataset(tmp_path / "f.nc", mask_and_scale=decodes).z
         np.testing.assert_allclose(list(each_field(array)), [expected], rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["_Unsigned", "_unsigned"])
+@pytest.mark.parametrize("others", [{}, {"add_offset": 0}])
+def test_signed_bytes_that_are_declared_unsigned(name, others, tmp_path):
+    with h5py.File(tmp_path / "f.h5", "w") as file:
+        file["z"] = (WHOLE % 256).astype("u1").view("i1")
+        file["z"].attrs.update({name: "true", **others})
+    np.testing.assert_array_equal(fields_in(tmp_path / "f.h5"), [WHOLE % 256])
+
+
+def test_a_stack_with_no_frames(tmp_path):
+    np.save(tmp_path / "f.npy", np.zeros((0, 20, 20)))
+    assert not len(fields_in(tmp_path / "f.npy"))
+    with pytest.raises(ValueError, match="there are no fields"):
+        check(tmp_path / "f.npy", kind="fields")
 
 
 @pytest.mark.parametrize("dtype", ["u1", "u2"])

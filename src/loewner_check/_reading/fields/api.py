@@ -139,6 +139,8 @@ def _each_field(files: list[Path], options: Options, request: Request) -> Iterat
             signs.append(np.ravel(sample > np.nansum(sample) / max(np.isfinite(sample).sum(), 1)))
             spacing = request.spacing
             yield field if spacing is None else SpacedField.of(field, geometry_for(field, spacing))
+    if len(signs) < 2:
+        return
     alike = np.array([row for row in signs if row.shape == signs[0].shape])
     shared = np.sum(alike.mean(axis=0) ** 2)  # by all the fields, as under a boundary condition
     with_next = np.count_nonzero(alike[1:] & alike[:-1]) / max(len(alike) - 1, 1)

@@ -104,7 +104,8 @@ def limits_of(attributes: Mapping[str, Any]) -> NDArray[Any] | None:
 
 
 def _is_unsigned(attributes: Mapping[str, Any]) -> bool:
-    return attributes.get("_Unsigned") in ("true", b"true")
+    given = {name.lower(): value for name, value in attributes.items()}
+    return np.ravel(given.get("_unsigned", ""))[0] in ("true", b"true")
 
 
 def decoded(values: NDArray[Any], attributes: Mapping[str, Any]) -> NDArray[Any]:
@@ -117,12 +118,14 @@ def decoded(values: NDArray[Any], attributes: Mapping[str, Any]) -> NDArray[Any]
     if "default_fill" in given and (values == given["default_fill"][0]).any():
         fills.append(given["default_fill"][0])
     is_packed, limits = bool(given.keys() & {"scale_factor", "add_offset"}), limits_of(attributes)
-    if values.dtype.kind not in "iuf" or not (fills or is_packed or limits is not None):
+    is_unsigned = values.dtype.kind == "i" and _is_unsigned(attributes)
+    is_coded = fills or is_packed or is_unsigned or limits is not None
+    if values.dtype.kind not in "iuf" or not is_coded:
         return values
 
     with np.errstate(over="ignore"):  # a fill value is rounded as the cells were
         is_missing = np.isin(values, np.array(fills, values.dtype if is_float else float))
-    if values.dtype.kind == "i" and _is_unsigned(attributes):
+    if is_unsigned:
         values = values.view(values.dtype.str.replace("i", "u"))
     unpacked = values.astype(np.float64)
     unpacked *= given.get("scale_factor", [1])[0]
