@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.recfunctions import unstructured_to_structured
-from numpy.typing import NDArray
 
 from loewner._checks import Curve, Floats
 
+from .._geometry.likeness import Indices
 from .._geometry.plane import mean_turn
 from .._geometry.shape import MOST_UNEVEN, TURN
 from .._lines.contours import Contours
@@ -17,8 +17,6 @@ MARGIN = 3  # radii, between a root and any edge, hole or end of its curve
 LONG = 8  # radii, across a curve that is to count as endless
 SIDE = 5  # a frame is cut into SIDE by SIDE tiles
 TILES = SIDE**2
-
-Indices = NDArray[np.intp]
 
 
 class Resolution(NamedTuple):
@@ -45,9 +43,13 @@ class Lines:
     """
 
     def __init__(
-        self, points: Curve, starts: Indices, holes: Curve | None = None, aspect: float = 1.0,
+        self,
+        points: Curve,
+        starts: Indices,
+        holes: Curve | None = None,
+        aspect: float = 1.0,
         parts: Any = 0,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.points, self.starts, self.counts = points, starts, np.diff(starts)
         self.aspect, self.parts = aspect, np.broadcast_to(parts, len(self.counts))
         self.is_closed = Contours(points, starts).are_closed()

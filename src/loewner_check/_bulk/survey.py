@@ -9,7 +9,7 @@ import numpy as np
 from loewner._checks import Floats
 
 from .._geometry import likeness, shape
-from .lines import TILES, Indices, Lines
+from .lines import TILES, Lines
 from .scales import LEAST_BLOCKS
 from .sums import (
     LADDER,
@@ -43,7 +43,7 @@ class Survey:
         self.radii = self.resolution.bend * LADDER if radii is None else radii
         self.chords: list[tuple[int, Floats]] = []  # each piece of a long curve: its tile and sums
         self.short_chords: list[Floats] = []  # the sums for each piece of a shorter curve as well
-        self.roughness: list[tuple[Indices, Floats]] = []  # by frame: the parts and their blocks
+        self.roughness: list[tuple[likeness.Indices, Floats]] = []  # by frame: parts and blocks
         self.bends: list[float] = []  # of each frame
         self.widest, self.aspect = 0.0, first.aspect
         self.side = 0.0  # the shorter side of the frame, as far as the lines show it

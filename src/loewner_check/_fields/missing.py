@@ -12,6 +12,7 @@ from .values import two_values
 
 Field = NDArray[Any]
 
+LEAST_TO_SPOIL = 8  # cells of a far value, in a sample; fewer can spoil no line
 _ROUNDING = 1e-7  # the relative error of a mark that was stored in single precision
 _MOST_MARKS = 3  # far values that may lie together, as -9999 and -9998 do
 _FAR_GAPS, _FAR_SHARE = 20, 0.25  # a far value is past so many mean gaps, and so much of the range
@@ -54,10 +55,10 @@ def blanked(field: Any, marks: Floats) -> Any:
     return np.where(is_missing, nan, np.ma.getdata(field))
 
 
-def far_values(sample: Floats, least: int = 8) -> dict[float, float]:
+def far_values(sample: Floats, least: int = LEAST_TO_SPOIL) -> dict[float, float]:
     """The values that a wide gap parts from all the others, with their shares, the commonest first.
 
-    Each must stand `least` times in the sample. Fewer cells than the default can spoil no line.
+    Each must stand `least` times in the sample.
     """
     distinct, counts = np.unique(sample, return_counts=True)
     found = set()

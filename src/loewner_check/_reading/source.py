@@ -46,9 +46,14 @@ class Source:
     """A file, a folder or arrays. `remarks` collects what the readers have to say."""
 
     def __init__(
-        self, data: Any, kind: str | None, options: Mapping[str, Any], nodata: Any, spacing: Any,
+        self,
+        data: Any,
+        kind: str | None,
+        options: Mapping[str, Any],
+        nodata: Any,
+        spacing: Any,
         progress: bool,
-    ) -> None:  # fmt: skip
+    ) -> None:
         if kind is not None:
             one_of("kind", kind, ("curves", "fields"))
         self.remarks: list[str] = []
@@ -76,8 +81,9 @@ class Source:
             self.are_fields = _are_fields(self._data) if kind is None else kind == "fields"
             first = self._data[0] if isinstance(self._data, list) else self._data
             known = {"select"} if self.are_fields and hasattr(first, "coords") else set()
-        for name in sorted(options.keys() - known):
-            raise ValueError(f"{name} is for files, and cannot apply to a {type(data).__name__}")
+        if unknown := sorted(options.keys() - known):
+            form = type(data).__name__
+            raise ValueError(f"{unknown[0]} is for files, and cannot apply to a {form}")
 
     def _holds_fields(self, path: Path) -> bool:
         given = self._options.keys()

@@ -54,8 +54,8 @@ def _curve_files(source: Path) -> list[Path]:
 def _degrees_in(table: Table, columns: tuple[Column, ...] | None) -> tuple[int, int] | None:
     """The columns of longitude and latitude, unless the user has chosen others."""
     degrees = degree_columns(table.names or [])
-    chosen = {table.find("columns", column) for column in columns or ()}
-    return degrees if degrees and chosen <= {*degrees} else None
+    asked = {table.find("columns", column) for column in columns or ()}
+    return degrees if degrees and asked <= {*degrees} else None
 
 
 def _curves_in(file: Path, options: Options, project: bool | None) -> list[Curve]:

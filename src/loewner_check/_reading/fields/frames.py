@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._fields.grids import ACROSS, Unplaced
 from ..._fields.meshes import Geometry
-from ..._fields.missing import Field, blanked, far_values
+from ..._fields.missing import LEAST_TO_SPOIL, Field, blanked, far_values
 from ..._fields.spaced import SpacedField
 from ..._fields.values import sample_of
 from ..formats.limits import check_cells
@@ -118,17 +118,18 @@ def _remark_on(geometry: Geometry) -> None:
         remark(f"{geometry.note}. Each field carries that geometry, and the analysis applies it")
 
 
-def undeclared_marks(field: Field, request: Request, least: int) -> str:
+def undeclared_marks(field: Field, request: Request, least: int = LEAST_TO_SPOIL) -> str:
     """A sentence that names a value far from all the others, unless the user has vouched for it."""
     if np.isnan(request.marks).any():
         return ""
     sample = sample_of([field]).astype(float, copy=False)
-    for value in far_values(sample[np.isfinite(sample)], least):
-        return (
-            f"some cells hold {value:g}, far from all other values. If that marks missing ones, "
-            f"give nodata={value:.10g}, and otherwise add nan to nodata"
-        )
-    return ""
+    far = list(far_values(sample[np.isfinite(sample)], least))
+    if not far:
+        return ""
+    return (
+        f"some cells hold {far[0]:g}, far from all other values. If that marks missing ones, "
+        f"give nodata={far[0]:.10g}, and otherwise add nan to nodata"
+    )
 
 
 def frames(entry: Entry, request: Request) -> Iterator[Field]:

@@ -77,9 +77,10 @@ def indices(
 ) -> Iterator[tuple[Any, ...]]:
     """The index of each field that is selected from an array."""
     names, axes = entry.array.dimensions, range(len(entry.array.shape))
-    for name in select.keys() - {*names}:
-        known = f"only {', '.join(names)}" if any(names) else "and its axes have no names"
-        raise ValueError(f"select names {name!r}, but the array has no such axis, {known}")
-    for name in select.keys() & {names[k] for k in plane if names}:
-        raise ValueError(f"select names {name!r}, which is one of the two axes of each field")
+    for name in select:
+        if name not in names:
+            known = f"only {', '.join(names)}" if any(names) else "and its axes have no names"
+            raise ValueError(f"select names {name!r}, but the array has no such axis, {known}")
+        if name in [names[k] for k in plane]:
+            raise ValueError(f"select names {name!r}, which is one of the two axes of each field")
     return product(*([slice(None)] if k in plane else _places(entry, k, select) for k in axes))
