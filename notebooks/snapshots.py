@@ -516,8 +516,10 @@ caption = rf"""The verdicts on each kind of data, and the estimates of $\kappa$.
 ${size.side}^2$ cells. The last column counts the error bars that hold the true value."""
 study.latex("snapshot_rates", shown.reset_index(), symbols=SYMBOLS, caption=caption)
 small, tiny = size.side // 8, size.side // 16
-print(f"A large field has {size.side}² cells, a small one {small}², and a tiny one {tiny}².")
-print(f"Each of a stack of four has {size.side // 4}².")
+print(f"A large field has {size.side}² cells, a small magnet {small}², and a tiny field {tiny}².")
+print(
+    f"The small smoothed field has {size.side // 2}², and each in a stack of four {size.side // 4}²."
+)
 print(f"The SAW has {size.walk_steps:,} steps.")
 shown
 
