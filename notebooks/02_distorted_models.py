@@ -51,8 +51,8 @@ drawn_steps = {"quick": 3000, "paper": 8000}  # the steps in each pictured curve
 shear_samples = {"quick": 6000, "paper": 6000}  # the number of walks that are sheared
 models = "lerw,saw,percolation"  # these, FILE.py:function, module:function or files of curves
 last_time = None  # T for a model of your own; chosen from a pilot unless given
-domain = None  # its domain: half-plane, box, strip, cylinder or disc; found unless given
-bounds = None  # the walls: left, right, bottom, top; estimated unless given
+domain = None  # its domain: half-plane, box, strip, cylinder, disc or polygon; found unless given
+bounds = None  # the walls: left, right, bottom, top, or a polygon's corners; estimated unless given
 read_options = None  # a dict of keywords for read_curves, if a file of curves needs any
 distortion_kind = "stretch"  # the distortion: stretch, shear, FILE.py:function or module:function
 level = 0.01  # a test rejects if its p-value is under this
@@ -277,6 +277,10 @@ study.save("variance_against_time", figure, caption)
 # The ten variances come from the same curves, so its error is taken from the scatter between curves.
 # For comparison, the table also has a fit with an intercept, and the error that this fit would report
 # if the ten points were independent.
+#
+# The fit describes curves of this size, so the table calls it `effective_kappa`. The lattice biases
+# it, and `cases.table` adds an allowance for that to the error in the column `kappa`. Where no honest
+# error can be given, `kappa` is empty and [its cause](manual/your_model.md#when-kappa-is-withheld) is named.
 
 
 # %%
@@ -301,8 +305,8 @@ cases.show_kappa(kappa)
 
 # %% [markdown] tags=["remark"]
 # In the full-size run of the paper's models, flattening raises $\kappa$ and stretching lowers it.
-# Percolation, which feels its lattice the most, comes out a little high, as it does in the paper. The
-# paper's error bars are smaller than ours, and [the conclusions](05_conclusions.ipynb) take that up.
+# Percolation, which feels its lattice the most, comes out a little high, as it does in the paper, and
+# so it has the largest allowance. The paper's error bars are smaller than ours, and [the conclusions](05_conclusions.ipynb) take that up.
 
 # %% [markdown]
 # ## At a fixed time, $U$ looks normal regardless
@@ -327,7 +331,7 @@ density = cases.table("density", every_case, histogram)
 # %% jupyter={"source_hidden": true}
 # Draw the histograms.
 pictured = min(cases.strengths, key=lambda s: abs(s - (0.05 if cases.kind == "shear" else 0.95)))
-spreads = np.sqrt(kappa[kappa.distortion == pictured].set_index("model").kappa)
+spreads = np.sqrt(kappa[kappa.distortion == pictured].set_index("model").effective_kappa)
 grid = np.linspace(-3.2, 3.2, 321) * spreads.max()
 figure, ax = study.figure(aspect=0.8)
 for k, (name, label) in enumerate(cases.labels.items()):
@@ -337,7 +341,7 @@ for k, (name, label) in enumerate(cases.labels.items()):
 ax.set(xlabel=r"$U_T / \sqrt{T}$", ylabel="density", xlim=(grid[0], grid[-1]), ylim=0)
 figure.legend(loc="outside upper center", ncols=3, handletextpad=0, columnspacing=1)
 subject = " at ".join(filter(None, [r"Histograms of $U_T/\sqrt{T}$", cases.strength(pictured)]))
-lines = r"The lines are normal densities with the mean 0 and the fitted $\kappa$."
+lines = r"The lines are normal densities with the mean 0 and the fitted variance."
 study.save("density", figure, cases.caption(f"{subject}.", lines))
 
 # %% [markdown] tags=["remark"]
@@ -377,7 +381,7 @@ study.save("density", figure, cases.caption(f"{subject}.", lines))
 #
 # $$\chi^2 = \sum_{c=1}^{m} \frac{(O_c - N/m)^2}{N/m}$$
 #
-# has nearly the $\chi^2$ distribution with $m - 1$ degrees of freedom, provided that $N/m$ is five or
+# has nearly the $\chi^2$ distribution with $m - 1$ degrees of freedom, provided that $N/m$ is four or
 # more. There are three choices of cells.
 #
 # | test | in the tables | a curve's cell is given by | $m$ |
@@ -407,22 +411,23 @@ print(f"With 3 degrees of freedom, the p-value is {stats.chi2.sf(chi_squared, 3)
 #
 # ### All six, on all the curves
 #
-# Each test is run on the first $N$ samples, for growing $N$. A $\chi^2$ test that expects under five
-# curves in a cell is marked, and is never counted as rejecting.
+# Each test is run on the first $N$ samples, for growing $N$. A $\chi^2$ test that expects under four
+# curves in a cell has no valid p-value, so `brownian_tests` gives NaN for it.
 
 
 # %%
-CELLS = {"chi2_a": 1024, "chi2_b": 32, "chi2_c": 16}
-
-
 def growing_tests(u, steps):
     """The six p-values, on ever more of the samples."""
     for n in sorted({max(len(u) // share, 2) for share in (20, 10, 5, 2, 1)}):
         with warnings.catch_warnings(action="ignore", category=loewner.FewSamplesWarning):
             found = loewner.brownian_tests(u[:n], TENTHS)
         for test, p_value in found.items():
-            sparse = n < 5 * CELLS.get(test, 0)
-            yield {"n_samples": n, "test": test, "p_value": p_value, "few_samples": sparse}
+            yield {
+                "n_samples": n,
+                "test": test,
+                "p_value": p_value,
+                "few_samples": np.isnan(p_value),
+            }
 
 
 p_values = cases.table("p_values", every_case, growing_tests, is_test=True)

@@ -46,6 +46,8 @@ pd.set_option("display.max_colwidth", None)
 
 # %%
 ours, theirs = findings.lattice_rows("kappa"), study.published("kappa")
+if "effective_kappa" in ours:  # like the paper's values, these allow nothing for the lattice
+    ours = ours.assign(kappa=ours.effective_kappa, error=ours.effective_error)
 both = ours.merge(theirs, on=["model", "distortion"], suffixes=("", "_paper"))
 both["deviation"] = np.hypot(both.error, both.error_paper) / 2
 both["z"] = (both.kappa - both.kappa_paper) / both.deviation

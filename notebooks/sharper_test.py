@@ -218,7 +218,7 @@ tuned.rename(lambda share: f"T/{1 / share:.0f}" if share else "0").round(1)
 # ## Power, on fresh seeds
 #
 # The main samples are cut into disjoint batches, and each test is run on each batch at the 5%
-# level. The paper's $\chi^2_a$ is run even where its cells are sparse.
+# level. The paper's $\chi^2_a$ has no p-value in a batch of under 4,096 curves, and never rejects there.
 
 
 # %%

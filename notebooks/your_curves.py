@@ -37,8 +37,8 @@ spacing = None  # the cells' width and height, dx, dy; from the file unless give
 diagonal = None  # which cells connect at a corner; see loewner_check.level_line
 method = None  # the method, "boundary" or "bulk"; chosen from the evidence unless given
 controls = False  # whether to repeat the analysis on fields with random phases
-domain = None  # the domain: "half-plane", "box", "strip", "cylinder" or "disc"; found unless given
-bounds = None  # the walls: left, right, bottom, top; estimated unless given
+domain = None  # "half-plane", "box", "strip", "cylinder", "disc" or "polygon"; found unless given
+bounds = None  # the walls: left, right, bottom, top, or a polygon's corners; estimated unless given
 edge = None  # the starting edge: "bottom", "left", "top" or "right"; found unless given
 t_max = None  # the last time tested; chosen from the curves unless given
 level = 0.05  # the chance that any test rejects true SLE
@@ -104,7 +104,7 @@ options = {
     "method": method,
     "controls": study.setting("controls", bool),
     "domain": study.setting("domain", str),
-    "bounds": numbers(bounds),
+    "bounds": bounds,
     "edge": study.setting("edge", str),
     "t_max": study.setting("t_max", float),
 }
@@ -114,7 +114,7 @@ threads = study.setting("workers", int)
 # %% [markdown]
 # ## The answer
 #
-# There are two methods. The *boundary method* is the paper's: it unzips 30 or more independent
+# There are two methods. The *boundary method* is the paper's: it unzips 30 or more
 # curves from the edge of their domain. The *bulk method* needs no edge. It takes many short
 # *windows* along the curves, in each of which one piece of the curve serves as the boundary for the
 # next, and [`snapshots`](snapshots.ipynb) explains it. The answer says which method decided, and
@@ -138,9 +138,22 @@ record |= options | {name: str(options[name]) for name in ("bounds", "nodata")}
 study.set_aside("your_curves", **record)
 
 
+def whole_curves():
+    """The boundary method's result, unless the verdict set its domain aside."""
+    boundary = answer.boundary
+    if not is_bulk or boundary is None:
+        return boundary
+    needs_no_map = boundary.domain == "half-plane" and boundary.equation == "chordal"
+    gave_the_kappa = answer.kappa is not None and answer.kappa == boundary.kappa
+    return boundary if gave_the_kappa or (needs_no_map and not boundary.tests) else None
+
+
 def driving_table(boundary):
     """U for the curves that start on an edge: at every point, or at equal times if that is too many."""
     if boundary is None or not boundary.drivings:
+        print(
+            "The table of driving functions is empty, since the verdict used none of whole curves."
+        )
         return pd.DataFrame(columns=["curve", "t", "u"])
     drivings = boundary.drivings.items()
     if study.setting("full_table", bool) or sum(len(d.t) for _, d in drivings) <= MOST_ROWS:
@@ -150,12 +163,13 @@ def driving_table(boundary):
     return pd.concat(pd.DataFrame({"curve": k, "t": grid, "u": d.at(grid)}) for k, d in drivings)
 
 
+whole = whole_curves()
 nothing = (np.nan, np.nan)
 verdict = {
     "verdict": answer.verdict,
     "reason": answer.reason,
-    "domain": "any" if is_bulk else found.domain,
-    "equation": "chordal" if is_bulk else found.equation,
+    "domain": whole.domain if whole else "any",
+    "equation": whole.equation if whole else "chordal",
     "method": answer.method,
     "kappa": (answer.kappa or nothing)[0],
     "error": (answer.kappa or nothing)[1],
@@ -163,15 +177,16 @@ verdict = {
     "rough_error": (answer.rough_kappa or nothing)[1],
     "lines": answer.lines,
 }
-kappas = pd.DataFrame(
-    [(way, *fit) for way, fit in found.kappas.items()], columns=["method", "kappa", "error"]
-)
-kappas = kappas.sort_values("method", key=lambda ways: ways != "driving function", kind="stable")
+estimates = dict(sorted(found.kappas.items(), key=lambda item: item[0] != "driving function"))
 if answer.rough_kappa:
-    kappas.loc[len(kappas)] = (
-        "rough, from the dimension at the smallest scales",
-        *answer.rough_kappa,
-    )
+    estimates["rough, from the smallest scales"] = answer.rough_kappa
+kappas = pd.DataFrame(
+    [(way, *fit) for way, fit in estimates.items()],
+    columns=["method", "effective_kappa", "effective_error"],
+)
+is_quoted = (kappas.method == "driving function") & (answer.kappa is not None)
+kappas.insert(1, "kappa", np.where(is_quoted, verdict["kappa"], np.nan))
+kappas.insert(2, "error", np.where(is_quoted, verdict["error"], np.nan))
 tests = pd.DataFrame(
     [(name, *outcome) for name, outcome in found.tests.items()],
     columns=["test", "p_value", "threshold", "finding"],
@@ -180,12 +195,12 @@ scales = pd.DataFrame(
     found.evidence.get("kappa"), columns=["radius", "value", "error", "fitted", "windows"]
 )
 study.write("your_curves_scales", scales.rename(columns={"value": "kappa"}), **record)
-study.write("your_curves_driving", driving_table(answer.boundary), **record)
+study.write("your_curves_driving", driving_table(whole), **record)
 study.write("your_curves_kappa", kappas.assign(trusted=answer.kappa is not None), **record)
 study.write("your_curves_tests", tests, **record)
 study.write("your_curves_verdict", pd.DataFrame([verdict]), **record)
-if is_bulk and answer.boundary and answer.boundary.dropped:
-    print(f"The table of driving functions leaves out {len(answer.boundary.dropped):,} curves.")
+if is_bulk and whole and whole.dropped:
+    print(f"The table of driving functions leaves out {len(whole.dropped):,} curves.")
 
 # %% [markdown]
 # "Consistent with SLE" means that the tests saw no departure in this much data. It is not a proof:
@@ -218,6 +233,7 @@ show(
 # explains the other estimates, which do not use the zipper. If the data are too small to test, the
 # answer gives a *rough* $\kappa$ instead. That comes from shorter chords than the estimate called
 # "fractal dimension", and has a wider error, so the table `your_curves_kappa` lists the two apart.
+# In that table every estimate is an `effective_kappa`, and only the one to quote is a `kappa`.
 
 # %% jupyter={"source_hidden": true}
 # Draw the evidence.
@@ -254,7 +270,7 @@ show(
 # The boundary method has [the paper's six tests](02_distorted_models.ipynb) and [a sharper
 # one](sharper_test.ipynb), which `sharper_fine` repeats at a finer scale on short curves. The
 # p-value of `sharper_fine` is set to 1 if the effect changes sign once the lattice is allowed for.
-# A threshold of 0 marks a $\chi^2$ test that has too few curves, and is not counted.
+# A threshold of 0 marks a $\chi^2$ test that has too few curves for a p-value.
 
 # %%
 tests.set_index("test").round(4) if len(tests) else print("The tests could not be run.")

@@ -14,7 +14,8 @@
 # grows, and draws the figures for a manuscript:
 #
 # ```sh
-# loewner run your_model -p model ising.py:wall -p over '{"b": [0, 0.85, 1], "L": [32, 64, 128]}' -p size_parameter L
+# loewner run your_model -p model data/examples/ising.py:wall -p size_parameter L \
+#   -p over '{"b": [0, 0.85, 1], "L": [16, 32, 64]}'
 # ```
 #
 # [The manual](manual/sweeps.md) describes the parameters and the tables. With no `model`, the
@@ -44,8 +45,10 @@ over = None  # a dict from the model's arguments to their lists of values
 size_parameter = None  # the name of the argument in over that is the size of the system
 exact = None  # known values of kappa: a number, or a dict by the values of the first other argument
 last_time = None  # T, or a dict with one for each size; chosen from a pilot unless given
-domain = None  # the domain: half-plane, box, strip, cylinder or disc; found unless given
-bounds = None  # the walls: left, right, bottom, top, or a dict of those; estimated unless given
+domain = None  # the domain: half-plane, box, strip, cylinder, disc or polygon; found unless given
+bounds = (
+    None  # the walls (left, right, bottom, top), a polygon's corners, or a dict of those by size
+)
 read_options = None  # a dict of keywords for read_curves, if the model is files of curves
 level = 0.01  # a test rejects if its p-value is under this
 tolerance = 1e-3  # the relative error that the zipper may make
@@ -118,7 +121,8 @@ if is_lesson:
 # The measurement is that of [notebook 2](02_distorted_models.ipynb): $\kappa$ is the slope of the
 # variance of $U$ against the time, and six tests ask whether $U$ is a Brownian motion. Successive
 # curves of a Markov chain resemble each other. So the error of $\kappa$ allows for their
-# correlation, and the tests get only curves that are far enough apart.
+# correlation, and the tests get only curves that are far enough apart. A $\chi^2$ test that is left
+# with too few curves gives no p-value.
 
 # %%
 TENTHS = np.arange(1, 11) / 10
@@ -126,27 +130,27 @@ TENTHS = np.arange(1, 11) / 10
 
 def measure(u, far_apart):
     """Kappa from all the samples of U, and the tests' p-values from an independent subset."""
-    fit = loewner.fit_kappa(u, TENTHS, correlated=True)
+    fit = loewner.fit_kappa(u, TENTHS)
     return {"kappa": fit.kappa, "error": fit.error, **loewner.brownian_tests(far_apart, TENTHS)}
 
 
 sweep = family.table(measure)
 
 # %% [markdown]
-# Any *caveat* above is a doubt about a point, and [the manual](manual/your_model.md#caveats) says
-# what to do about each. The effective number of curves is how many independent ones would give the
-# same error. In a box the error also includes an allowance for the position of its edges, which a
-# lattice fixes only to about one step.
+# That fit is the *effective* $\kappa$: the value at this size and this $T$. It is called $\kappa$ only
+# if its error bar can be trusted to cover the model's true value, and that error then includes an
+# allowance for the lattice. Otherwise $\kappa$ is *withheld*, and the table gives the cause in its
+# place. One check compares the whole curves with small windows along them, which need no domain.
+# [The manual](manual/your_model.md#when-kappa-is-withheld) lists the causes, and says what to do about
+# each *caveat* above. The independent curves are how many would give the same error as these do.
 
 # %% jupyter={"source_hidden": true}
 # Write the table of the points.
 varied = [*family.others, *filter(None, [family.size])]
-done = sweep.dropna(subset="kappa")
+done = sweep.dropna(subset="effective_kappa")
 counts = sorted({done.n_samples.min(), done.n_samples.max()})
 CURVES = f"{' to '.join(f'{count:,}' for count in counts)} curves"
-ERRORS = "Errors are two standard deviations"
-if (done.error > done.random_error).any():
-    ERRORS += ", with an allowance for the position of the domain's edges"
+ERRORS = r"Errors are two standard deviations, and those of $\kappa$ include allowances for bias"
 
 
 def show(table, index):
@@ -162,16 +166,17 @@ def as_text(values):
 
 
 shown = pd.DataFrame({name: as_text(sweep[name]) for name in varied}, index=sweep.index)
-shown["κ"] = list(map(typeset, sweep.kappa, sweep.error))
-shown["effective curves"] = done.n_effective.map("{:,.0f}".format)
+shown["κ"] = family.in_words(sweep)
+shown["effective κ"] = list(map(typeset, sweep.effective_kappa, sweep.effective_error))
+shown["independent curves"] = done.n_effective.map("{:,.0f}".format)
 least = done[["ks_half", "ks_end", "z", "chi2_a", "chi2_b", "chi2_c"]].min(axis=1)
 shown["least p-value"] = least.map(typeset)
 shown = shown.fillna("")
-caption = rf"""The slope $\kappa$ of the variance of the driving function for {TEXT[None]}, from
-{CURVES} in each row. {ERRORS}. The last column has the least p-value of the tests for Brownian
-motion.{family.doubts(sweep)}"""
+caption = rf"""The slope of the variance of the driving function for {TEXT[None]}, from {CURVES} in
+each row. The effective value is the fit at that size. {ERRORS}. The last column has the least p-value
+of the tests for Brownian motion.{family.doubts(sweep)}"""
 study.latex("sweep", shown.rename(columns=TEXT), caption=caption)
-show(shown.assign(domain=sweep.domain, caveats=sweep.caveats), varied)
+show(shown.assign(domain=sweep.domain), varied)
 
 
 # %% jupyter={"source_hidden": true}
@@ -184,13 +189,14 @@ def series_of(table, names):
 
 
 def draw_points(ax, x, rows, k, label, **changes):
-    """One series with its error bars. A point that has a caveat is hollow."""
-    look = line_style(k, **changes)
-    ax.errorbar(x, rows.kappa, rows.error, **look | {"marker": ""})
+    """One series with its error bars. Where kappa is withheld, its effective value is hollow."""
+    look, is_withheld = line_style(k, **changes), rows.kappa.isna()
+    errors = rows.error.mask(is_withheld, rows.effective_error)
+    ax.errorbar(x, rows.effective_kappa, errors, **look | {"marker": ""})
     ax.plot([], [], label=label or None, **look)
-    for fill, is_such in [("full", rows.caveats == ""), ("none", rows.caveats != "")]:
+    for fill, is_such in [("full", ~is_withheld), ("none", is_withheld)]:
         dots = look | {"linestyle": "", "fillstyle": fill}
-        ax.plot(np.asarray(x)[is_such], rows.kappa[is_such], **dots)
+        ax.plot(np.asarray(x)[is_such], rows.effective_kappa[is_such], **dots)
 
 
 def add_legend(figure, ax):
@@ -200,7 +206,9 @@ def add_legend(figure, ax):
         figure.legend(loc="outside upper center", ncols=across, columnspacing=1, handlelength=1.5)
 
 
-HOLLOW = " Hollow points have a caveat." if (done.caveats != "").any() else ""
+HOLLOW = ""
+if done.kappa.isna().any():
+    HOLLOW = r" A hollow point is only the effective value at its size, since $\kappa$ is withheld there."
 if family.others:
     argument = family.others[0]
     figure, ax = study.figure(aspect=0.85)
@@ -212,7 +220,7 @@ if family.others:
     ax.set(xlabel=TEXT[argument], ylabel=r"$\kappa$")
     add_legend(figure, ax)
     caption = rf"""The value of $\kappa$ against {TEXT[argument]} for {TEXT[None]}, from {CURVES} at
-    each point. {ERRORS}.{HOLLOW}{family.doubts(sweep)}"""
+    each point. {ERRORS}.{HOLLOW}"""
     study.save("sweep_kappa", figure, caption)
 
 # %% [markdown]
@@ -226,11 +234,12 @@ if family.others:
 # the small effects of a lattice. But if $\kappa$ is on its way from one value to another, which is
 # called a *crossover*, the fit stops short and reports a small error. So a limit is given only if
 # the largest three sizes are level, or if their changes are seen to shrink as $1/L$. Otherwise the
-# table says which way $\kappa$ still drifts.
+# table says which way $\kappa$ still drifts. The fit uses the effective values, but only those that
+# are in doubt for nothing but the lattice.
 #
 # The column `rejection` follows any rejection by the tests. A p-value depends on the number of curves, so
-# the sizes are compared by the size of the effect. An effect of the lattice *fades* as $L$ grows,
-# and a true departure from SLE *persists* over the sizes that were tried. A wall in its crossover is
+# the sizes are compared by the size of the effect. An effect of the lattice *fades*, so that it is
+# gone at the largest $L$, and a true departure from SLE *persists* over the sizes that were tried. A wall in its crossover is
 # not SLE at those sizes, though it tends to SLE in the end. [The
 # manual](manual/sweeps.md#the-rules-and-their-record) has both rules, and how often they are right.
 
@@ -247,7 +256,7 @@ if family.size:
     extrapolated in the inverse of the size, and is given only where the largest sizes support it.
     The last column says what becomes of any rejection by the tests.{family.doubts(sweep)}"""
     study.latex("limits", shown.rename(columns=TEXT), caption=caption)
-show(shown.assign(caveats=limits.caveats), family.others)
+show(shown, family.others)
 
 # %% jupyter={"source_hidden": true}
 # Draw kappa against the size.
@@ -271,7 +280,7 @@ if family.size:
     lines = " Grey lines mark the exact values." if known else ""
     caption = rf"""The value of $\kappa$ against the size {TEXT[family.size]} for {TEXT[None]}, on a
     scale that is even in the inverse of the size. A point at infinity is an extrapolation, and is
-    drawn only where the largest sizes support one.{lines} {ERRORS}.{HOLLOW}{family.doubts(sweep)}"""
+    drawn only where the largest sizes support one.{lines} {ERRORS}.{HOLLOW}"""
     study.save("sweep_sizes", figure, caption)
 
 # %% [markdown]
@@ -297,7 +306,7 @@ if is_lesson:
     add_legend(figure, ax)
     caption = rf"""The value of $\kappa$ for the Ising wall against $(1 - b)L$, which is proportional
     to the size over the correlation length. The scale is logarithmic above one half. Grey lines mark
-    the critical Ising model and percolation. {ERRORS}.{HOLLOW}{family.doubts(sweep)}"""
+    the critical Ising model and percolation. {ERRORS}.{HOLLOW}"""
     study.save("sweep_collapse", figure, caption)
 
 # %% [markdown]
@@ -326,7 +335,7 @@ if is_lesson:
 # %% tags=["solution"]
 for warmth, rows in sweep.groupby("b") if is_lesson else ():
     weights = 1 / rows.random_error
-    (_, fitted), spread = np.polyfit(1 / rows.L, rows.kappa, 1, w=weights, cov="unscaled")
+    (_, fitted), spread = np.polyfit(1 / rows.L, rows.effective_kappa, 1, w=weights, cov="unscaled")
     truth = 3 if warmth == 1 else 6
     print(f"b = {warmth:<5g}: {typeset(fitted, spread[1, 1] ** 0.5)}, where the limit is {truth}")
 
@@ -341,7 +350,7 @@ for warmth, rows in sweep.groupby("b") if is_lesson else ():
 # %% tags=["solution"]
 for nu in (0.25, 0.5, 0.75, 1, 1.5, 2, 3) if is_lesson else ():
     warm = sweep[(sweep.b > 0) & (sweep.b < 1)]
-    in_order = warm.kappa.to_numpy()[np.argsort((1 - warm.b) ** nu * warm.L)]
+    in_order = warm.effective_kappa.to_numpy()[np.argsort((1 - warm.b) ** nu * warm.L)]
     print(f"ν = {nu:<4g}: {np.sum(np.diff(in_order) ** 2):.2f}")
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true tags=["solution"]
@@ -354,7 +363,7 @@ for nu in (0.25, 0.5, 0.75, 1, 1.5, 2, 3) if is_lesson else ():
 
 # %% tags=["solution"]
 if is_lesson:
-    scaled = ((1 - sweep.b) * sweep.L)[sweep.kappa > 5].min()
+    scaled = ((1 - sweep.b) * sweep.L)[sweep.effective_kappa > 5].min()
     print(f"κ is first above 5 at (1 − b)L = {scaled:.2g}. That takes L = {scaled / 0.001:,.0f}.")
 
 # %% [markdown]

@@ -8,17 +8,22 @@ from typing import TYPE_CHECKING
 
 from ._forwarding import forwarded as _forwarded
 from ._models.distortion import distort
-from ._models.doubts import SampleWarning
 from ._models.lerw import lerw
 from ._models.percolation import percolation
 from ._models.sampling import Samples, sample_driving
 from ._models.saw import PivotChain, saw
 from ._models.sle import sle
-from ._statistics.brownian import FewSamplesWarning, KappaFit, brownian_tests, fit_kappa
+from ._statistics.brownian import (
+    FewSamplesWarning,
+    KappaFit,
+    SampleWarning,
+    brownian_tests,
+    fit_kappa,
+)
 from ._statistics.memory import ResolutionCheck, resolution_check, sharper_test
 from ._zipper.api import Driving, trace, unzip
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "Assessment",

@@ -23,6 +23,8 @@ from ._models.doubts import (
     Doubt,
     Examination,
     examine,
+    few_steps,
+    not_level,
     numbered,
     repeated,
 )  # fmt: skip
@@ -30,8 +32,8 @@ from ._models.own import HALF_PLANE, Domain, OwnModel, drawn_curves
 from ._models.sampling import MODELS, naming_the_curve, sample
 from ._models.sle import NUMERICS as SLE_NUMERICS
 from ._statistics import NUMERICS as STATISTICS_NUMERICS
-from ._statistics.brownian import CELLS, six_tests, sparse_tests
-from ._statistics.dependence import is_dependent, without_repeats
+from ._statistics.brownian import CELLS, TENTHS, mean_and_error, six_tests, sparse_tests
+from ._statistics.dependence import INDEPENDENT, correlation_time, is_dependent, without_repeats
 from ._statistics.memory import GROWTH, SEPARATION, extrapolation
 from ._zipper import NUMERICS as ZIPPER_NUMERICS
 from ._zipper import tree
@@ -40,3 +42,4 @@ from ._zipper.charts import PastTheLimit
 from ._zipper.lanes import WIDTH
 from ._zipper.rough import NUMERICS as ROUGH_NUMERICS
 from ._zipper.slits import VERTICAL
+from ._zipper.stages import find_slits

@@ -225,5 +225,5 @@ def run_chunks(
     ledger.append(Use(shelf.folder.name, seconds, None if foreign else numerics))
     for chunk in chunks.values():
         for column, value in (later_columns or {}).items():
-            chunk.columns.setdefault(column, np.full(chunk.count_rows(), value))
+            chunk.columns.setdefault(column, np.array([value] * chunk.count_rows()))
     return _joined(name, [chunks[index].columns for index in range(n_chunks)], np.concatenate)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +14,7 @@ from loewner._shared import Seed, chance, count_workers, one_of, whole
 
 from . import _boundary, _bulk, _report
 from ._boundary.api import Assessment, assess
-from ._boundary.rules import LEAST_TO_TEST
+from ._boundary.rules import LEAST_TO_ACCEPT, LEAST_TO_TEST
 from ._bulk.api import assess_bulk, assess_traced, has_odd_fields
 from ._bulk.result import BulkAssessment
 from ._fields.picture import picture_of
@@ -25,7 +25,7 @@ from ._lines.controls import controls_of
 from ._lines.tracing import LineOptions, Tracer
 from ._reading.source import Source
 from ._result import Answer
-from ._verdict import CONSISTENT, NOT_SLE, UNDECIDED, differ, is_stretched
+from ._verdict import CONSISTENT, NOT_SLE, UNDECIDED, is_stretched
 
 # The rule that picks the method counts as part of the bulk method's version.
 NUMERICS = _boundary.NUMERICS | _bulk.NUMERICS
@@ -113,20 +113,7 @@ def _survives_forcing(found: Assessment) -> bool:
 
 
 def _trusted_kappa(found: Assessment, are_fields: bool) -> KappaFit | None:
-    """The boundary method's kappa, unless its tests or the curves' dimension speak against it."""
-    kappa, dimension = found.kappas.get("driving function"), found.kappas.get("fractal dimension")
-    if found.verdict == NOT_SLE or found.cause == "unlike_parts" or found._is_kappa_inflated:
-        return None
-    if are_fields and not _survives_forcing(found):
-        return None
-    if found.verdict == CONSISTENT:
-        return kappa
-    findings = {test.finding for test in found.tests.values()}
-    if kappa is None or not findings or "real" in findings or found.flaws:
-        return None
-    if dimension is None:
-        return kappa if findings == {"none"} else None
-    return None if differ(kappa, dimension) else kappa
+    return None if are_fields and not _survives_forcing(found) else found.kappa
 
 
 def _has_a_say(found: Assessment, are_fields: bool) -> bool:
@@ -150,23 +137,47 @@ def _deciding(run: _Run, rng: np.random.Generator) -> tuple[str, BulkAssessment 
     return "boundary" if is_open and (has_a_say or names_the_odd) else "bulk", bulk
 
 
+def _of_whole_curves(run: _Run) -> Assessment | None:
+    """The boundary method's result on curves, if there are enough for its tests."""
+    has_enough = len(run.source.shapes) >= LEAST_TO_TEST
+    return run.boundary if has_enough and not run.source.are_fields else None
+
+
+def _quoted(bulk: BulkAssessment, whole: Assessment | None) -> tuple[KappaFit | None, str]:
+    """The kappa beside a verdict of the bulk method, and the method that it comes from.
+
+    Many curves get the value that the notebooks give them. For a few, the windows are far sharper.
+    """
+    if bulk.kappa and whole and whole.kappa and len(whole.curves) >= LEAST_TO_ACCEPT:
+        return whole.kappa, "boundary"
+    return bulk.kappa, "bulk"
+
+
 def _answer(run: _Run, controls: bool, rng: np.random.Generator) -> Answer:
     source = run.source
     method, bulk = _deciding(run, rng)
     found: Any = bulk if method == "bulk" else run.boundary
     cause, verdict, reason = found.cause, found.verdict, found.reason
+    whole = _of_whole_curves(run)
     if method == "bulk":
-        kappa, lines, notes = found.kappa, found.lines, found.notes
-        if verdict == UNDECIDED and cause not in _UNLIKE and not (source.are_fields or run.method):
-            reason += _report.on_the_other_method(len(source.shapes))
+        (kappa, kappa_method), lines, notes = _quoted(found, whole), found.lines, found.notes
+        if not (source.are_fields or run.method or cause in _UNLIKE):
+            reason += _report.on_the_other_method(whole, len(source.shapes), verdict)
     else:
-        kappa = _trusted_kappa(found, source.are_fields)
+        kappa, kappa_method = _trusted_kappa(found, source.are_fields), method
         lines = _report.boundary_lines(found, run.choice)
         notes = run.forced_notes + [note for note in found.notes if note != found.description]
         if verdict == CONSISTENT and kappa is None:
             cause, verdict, reason = "forced_lines", UNDECIDED, _report.SPOILT_BY_FORCING
+        reason += _report.on_a_rejection("bulk", bulk)
+    if cause != "kappas_disagree" and verdict != NOT_SLE:
+        reason += _report.on_disagreement(found.kappas)
 
-    is_open = verdict == UNDECIDED and cause not in _UNLIKE
+    rough = None
+    if verdict == UNDECIDED and cause not in _UNLIKE and bulk:
+        rough = bulk.rough_kappa
+    if verdict == UNDECIDED and whole and whole._is_contradicted and not (kappa or rough):
+        rough = whole.rough_kappa
     control = run.control(rng) if controls and found.curves else None
     if controls and control is None:
         notes = [*notes, "There is no control, since no level lines of a height were analysed."]
@@ -181,7 +192,7 @@ def _answer(run: _Run, controls: bool, rng: np.random.Generator) -> Answer:
         reason=reason,
         method=method,
         kappa=kappa,
-        rough_kappa=bulk.rough_kappa if bulk and is_open else None,
+        rough_kappa=rough,
         lines=lines,
         data=source.description(),
         notes=remarks + notes,
@@ -189,6 +200,7 @@ def _answer(run: _Run, controls: bool, rng: np.random.Generator) -> Answer:
         control=control,
         cause=cause,
         digest=source.digest,
+        _kappa_method=kappa_method,
         _are_fields=source.are_fields,
         _picture=picture,
         _forced=run.forced,
@@ -214,7 +226,7 @@ def check(
     kind: str | None = None,
     read_options: Mapping[str, Any] | None = None,
     domain: str | None = None,
-    bounds: Iterable[float] | None = None,
+    bounds: ArrayLike | None = None,
     edge: str | None = None,
     t_max: float | None = None,
     select: Mapping[str, int | str] | None = None,
@@ -223,7 +235,7 @@ def check(
 
     The boundary method, `assess`, goes first, and stands if it finds the curves consistent with
     SLE. Otherwise the bulk method decides. If that is undecided, the boundary method's answer is
-    kept where it rejects SLE, or where its kappa passes its tests and agrees with the dimension.
+    kept where it rejects SLE or has a kappa. A rejection by either method is always reported.
 
     Parameters
     ----------

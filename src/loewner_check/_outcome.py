@@ -31,6 +31,7 @@ class Outcome:
     control: BulkAssessment | None
     cause: str
     digest: str
+    _kappa_method: str  # which may differ from the method that gave the verdict
     _are_fields: bool
     _picture: Picture | None  # of the first field
     _forced: list[Curve]  # the line across that field, if the boundary method took one

@@ -11,6 +11,7 @@ from ._boundary.rules import LEAST_TO_TEST
 from ._bulk.result import BulkAssessment
 from ._lines.choice import Choice
 from ._outcome import Outcome
+from ._verdict import NOT_SLE, UNDECIDED, listed
 
 _WIDTH = 96
 SPOILT_BY_FORCING = (
@@ -18,9 +19,7 @@ SPOILT_BY_FORCING = (
     "are smooth or their fractal dimension does not bear it out. The bulk method forces no line."
 )
 DEPENDENT = (
-    "Each curve is like the next, as along a Markov chain. The errors and the tests assume "
-    "independent curves, so the error of kappa may be too small and a rejection false. Keep fewer "
-    "curves, farther apart, or give them to notebook 02, which allows for this."
+    "Each curve is like the next, as along a Markov chain. The errors and the tests allow for that."
 )
 
 
@@ -28,13 +27,44 @@ def as_sentence(remark: str) -> str:
     return f"{remark[0].upper()}{remark[1:]}."
 
 
-def on_the_other_method(n_curves: int) -> str:
-    """What to add to the reason when the bulk method is undecided about curves."""
-    if n_curves == 1:
+def on_a_rejection(method: str, found: Assessment | BulkAssessment | None) -> str:
+    """A sentence on the tests that reject, in a method that did not give the verdict."""
+    if found is None:
+        return ""
+    tests = found.tests.items()
+    rejecting = {name: test.p_value for name, test in tests if test.p_value < test.threshold}
+    if not rejecting:
+        return f" The {method} method says not SLE. {found.reason}" * (found.verdict == NOT_SLE)
+    return (
+        f" In the {method} method some tests reject ({', '.join(rejecting)}), with p-values down "
+        f"to {max(min(rejecting.values()), 1e-300):.1g}. Its own verdict is {found.verdict}. "
+        f"{found.reason}"
+    )
+
+
+def on_the_other_method(whole: Assessment | None, n_curves: int, verdict: str) -> str:
+    """What the boundary method has to add, when the bulk method has judged some curves."""
+    if rejection := on_a_rejection("boundary", whole):
+        return rejection
+    if verdict != UNDECIDED or n_curves == 1:
         return ""
     if n_curves < LEAST_TO_TEST:
         return f" For the boundary method the sample is too small: it needs {LEAST_TO_TEST} curves."
-    return " To see why the boundary method cannot tell either, set method='boundary'."
+    if whole is None:
+        return " To see why the boundary method cannot tell either, set method='boundary'."
+    return f" The boundary method cannot tell either. {whole.reason}"
+
+
+def on_disagreement(kappas: dict[str, KappaFit]) -> str:
+    """A sentence on the two estimates that are farthest apart, if their error bars do not meet."""
+    if not kappas:
+        return ""
+    lowest = min(kappas, key=lambda name: kappas[name].kappa + kappas[name].error)
+    highest = max(kappas, key=lambda name: kappas[name].kappa - kappas[name].error)
+    low, high = kappas[lowest], kappas[highest]
+    if low.kappa + low.error >= high.kappa - high.error:
+        return ""
+    return f" Two effective values of kappa disagree: {listed({lowest: low, highest: high})}."
 
 
 def boundary_lines(found: Assessment, choice: Choice | None) -> str:
@@ -54,16 +84,13 @@ def _estimates(answer: Outcome) -> list[str]:
     """The sentences that give kappa, and say what it rests on."""
     found, bulk, sentences = answer.assessment, answer.bulk, []
     if answer.kappa and answer.scales:
-        low, high = answer.scales
-        basis = "windows of radius" if answer.method == "bulk" else "curves out to lengths of"
-        error = (
-            "includes allowances for bias"
-            if answer.method == "bulk"
-            else "is two standard deviations"
-        )
+        basis = "from the driving functions of the whole curves"
+        if answer._kappa_method == answer.method:
+            what = "windows of radius" if answer.method == "bulk" else "curves out to lengths of"
+            basis = "from {} {:.3g} to {:.3g}".format(what, *answer.scales)
         sentences.append(
-            f"kappa = {_with_error(answer.kappa)}, from {basis} {low:.3g} to {high:.3g}. "
-            f"The error {error}."
+            f"kappa = {_with_error(answer.kappa)}, {basis}. The error is two standard deviations, "
+            "with allowances for bias."
         )
         if dimension := found.kappas.get("fractal dimension"):
             sentences.append(
@@ -76,6 +103,11 @@ def _estimates(answer: Outcome) -> list[str]:
             f"If these lines are SLE, kappa is about {_with_error(answer.rough_kappa, 1)}; the "
             f"{what} to test that. That value comes from the fractal dimension at small scales, "
             f"and the winding angle gives {_with_error(bulk.rough_winding, 1)}."
+        )
+    elif answer.rough_kappa:
+        sentences.append(
+            "There is no kappa to be trusted. Small windows along the curves, which need no "
+            f"domain, give roughly {_with_error(answer.rough_kappa)}."
         )
     else:
         sentences.append("There is no kappa to be trusted.")

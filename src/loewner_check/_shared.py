@@ -2,13 +2,21 @@
 
 from ._answer import NUMERICS as CHECK_NUMERICS
 from ._boundary import NUMERICS as BOUNDARY_NUMERICS
-from ._boundary.api import checked_bounds
+from ._boundary.bounds import plain_bounds
 from ._boundary.confined import NUMERICS as CONFINED_NUMERICS
 from ._boundary.confined import ConfinedLERW
-from ._boundary.domains import DOMAINS, describe, locate
-from ._boundary.framing import EDGES, Frame
+from ._boundary.judgement import (
+    OF_THE_LATTICE,
+    WITHHOLDING,
+    Basis,
+    Judgement,
+    judge,
+    judge_lattice,
+)
 from ._boundary.maps import Region
-from ._boundary.sampling import N_TIMES, SHARE, in_input_units, on_even_steps
-from ._boundary.screening import Curves, Report, first_copies_of, long_step, screen
-from ._boundary.walls import is_only_cut, survey
+from ._boundary.placement import Placement, is_neutral
+from ._boundary.sampling import on_the_clock, tenths_of
+from ._boundary.screening import REPEAT
+from ._boundary.setting import Located, Setting, find_domain, settle
+from ._boundary.wishes import DOMAINS, Wishes
 from ._ink import pen, shade

@@ -50,6 +50,10 @@ def differ(a: KappaFit, b: KappaFit) -> bool:
     return abs(a.kappa - b.kappa) > max(1.5 * math.hypot(a.error, b.error), 0.15 * b.kappa)
 
 
+def listed(kappas: Mapping[str, KappaFit]) -> str:
+    return ", ".join(f"{k:.2f} ± {error:.2f} by the {name}" for name, (k, error) in kappas.items())
+
+
 def is_stretched(stretch: Anisotropy | None) -> TypeGuard[Anisotropy]:
     """Whether a stretch could be measured, and is significant."""
     return stretch is not None and stretch.is_significant

@@ -1,17 +1,23 @@
 """`Study`, which joins a run's parameters to its tables, its samples and its figures."""
 
+import json
+import re
 from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
+
+from loewner_batch import to_json
 
 from ._figures.figures import Figures
 from ._figures.look import USUAL_WIDTH, look_of
 from ._figures.style import has_own_matplotlibrc, use_style
 from ._models.options import Latecomers
 from ._models.variables import KeptVariables, variables_of
+from ._results import table_files
 from ._results.long_runs import LongRuns
 from ._results.published import Published
 from ._results.results import Results
+from ._results.set_aside import copy_aside
 from ._running.parameters import REDRAWING, SETTINGS, as_list, literal, usual_folder
 from ._running.run import Run
 from ._running.stamp import listed, stamp_of
@@ -90,6 +96,18 @@ class Study(Results, Published, LongRuns, Figures):
         """From now on, say so if a parameter or one of these variables is set again."""
         names = [*vars(self.size), *SETTINGS]
         self._reminder = Latecomers(self._namespace, names, kept, self._script()).report
+
+    def _keep_other_models(self, table: str, models: list[Any]) -> None:
+        """Copy the results to the folder `earlier`, if a table has a model that this run lacks."""
+        stored = table_files.load(self.out_dir / "data" / f"{table}.csv", quietly=True)
+        if stored is None or self.is_redrawing:
+            return
+        parameters = stored.record["parameters"]
+        before = parameters.get("models") or [parameters.get("model")]
+        if lost := [name for name in before if name not in json.loads(to_json(models))]:
+            name = re.split(r"[ (]", str(lost[0]))[0]
+            folder = copy_aside(self.out_dir, self._notebook, name, parameters)
+            print(f"The results for {name} are kept in the folder earlier/{folder.name}.")
 
     def _origin(self) -> str:
         profile = self._provenance(self._sources)["profile"]

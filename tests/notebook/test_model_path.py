@@ -18,10 +18,11 @@ from in_process import ROOT, faults_of, run_notebook
 
 import loewner
 import loewner_check
+from loewner._shared import TENTHS
 from loewner_batch import _chunks
 from loewner_notebook import ConfinedLERW, gather, load_models
 from loewner_notebook._cli import main
-from loewner_notebook._models.caveats import IN_SHORT, TENTHS
+from loewner_notebook._models.caveats import IN_SHORT
 from loewner_notebook._models.plan import Request
 from loewner_notebook._models.prepared import Sampling, prepare
 from loewner_notebook._running import notebook_files

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import loewner
+from loewner._shared import TENTHS
 from loewner_check._boundary import confined
 from loewner_notebook import ConfinedLERW, _models, load_models
-from loewner_notebook._models.caveats import TENTHS
 from loewner_notebook._models.plan import Request
 from loewner_notebook._models.prepared import Sampling, prepare
 

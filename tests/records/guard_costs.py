@@ -14,10 +14,10 @@ from unittest import mock
 from own_models import MODELS
 
 from loewner._models import sampling
+from loewner._shared import TENTHS
 from loewner_batch._habits import Habits
 from loewner_notebook import load_models
 from loewner_notebook._models import drawing, timing
-from loewner_notebook._models.caveats import TENTHS
 from loewner_notebook._models.plan import Request
 from loewner_notebook._models.prepared import Sampling, prepare
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 import loewner
-from loewner_notebook._models.caveats import TENTHS
+from loewner._shared import TENTHS
 from loewner_notebook._models.grid import model_at
 from loewner_notebook._models.limits import limits_of
 from loewner_notebook._models.plan import Request

@@ -9,24 +9,19 @@ from .._checks import Floats
 from .._statistics.dependence import (
     INDEPENDENT,
     Dependence,
-    correlation_time,
     dependence_in,
     first_copies,
+    mean_score,
     ten_of,
     without_repeats,
 )
 
 LEAST_STEPS = 100  # in the median curve, up to the last time
 _LEAST_EFFECTIVE = 50  # independent curves, under which their number is itself in doubt
-_LEAST_TO_COMPARE = 30  # curves, for a mean to be about normal
 _LEAST_TO_DIFFER = 50  # steps; shorter curves on a lattice can be the same by chance
 _RETURN_STRIDES = 4  # a repeat within so many strides of its first copy is a chain's own
 _CERTAIN = 3.5  # standard deviations, at which a change in the variance over t is believed
 _MOST_TILT = 0.05  # of kappa, by which the variance over t may change from early to late
-
-
-class SampleWarning(UserWarning):
-    """Something about a model's samples may make kappa, its error or the tests wrong."""
 
 
 class Doubt(NamedTuple):
@@ -72,43 +67,56 @@ def leaping(does_leap: NDArray[np.bool_]) -> Doubt:
 def repeated(n_repeats: int, total: int) -> Doubt:
     return Doubt(
         "repeated_curves",
-        f"{n_repeats:,} of {total:,} curves repeat an earlier one, and must be left out.",
+        f"{n_repeats:,} of {total:,} curves repeat an earlier one, and must be left out. The "
+        "notebooks do that themselves.",
     )
+
+
+def in_samples(u: NDArray[Any], times: Floats, steps: NDArray[np.int64]) -> list[Doubt]:
+    """Every doubt that the samples of one model at one strength raise by themselves."""
+    found = examine(u, times, steps)
+    if SAME_CURVES in found.doubts:
+        return found.doubts
+    coarse = [few_steps(np.median(steps))] if np.median(steps) < LEAST_STEPS else []
+    ten = ten_of(times)
+    return coarse + found.doubts + not_level(u[found.kept][:, ten].astype(float), times[ten])
 
 
 def _dependent(found: Dependence, n_curves: int) -> list[Doubt]:
     effective = n_curves / found.factor
-    doubts = [
-        Doubt(
-            "dependent_samples",
-            f"Successive curves are alike, so the {n_curves:,} are worth about {effective:,.0f} "
-            f"independent ones. The error of kappa must be {found.factor**0.5:.1f} times the usual "
-            f"one, and the tests may use only one curve in {found.stride:,}.",
-        )
-    ]
-    if min(effective, 1.5 * n_curves / found.stride) < _LEAST_EFFECTIVE:
-        message = (
-            "The chain is too short for its memory to be measured, so even the widened error may "
-            "be too small. Make more moves between one curve and the next."
-        )
-        doubts.append(Doubt("short_chain", message))
-    return doubts
+    alike = (
+        f"Successive curves are alike, so the {n_curves:,} are worth about {effective:,.0f} "
+        f"independent ones. The error of kappa allows for that, and the tests use one curve in "
+        f"{found.stride:,}."
+    )
+    if min(effective, 1.5 * n_curves / found.stride) >= _LEAST_EFFECTIVE:
+        return [Doubt("dependent_samples", alike)]
+    short = (
+        "The chain is too short for its memory to be measured, so the error of kappa is not known. "
+        "Make more moves between one curve and the next."
+    )
+    return [Doubt("dependent_samples", alike), Doubt("short_chain", short)]
 
 
-def _differs_from_zero(values: Floats, is_dependent: bool) -> bool:
-    """Whether the mean of one value for each curve is certainly not 0."""
-    effective = len(values) / (correlation_time(values) if is_dependent else 1)
-    if effective < _LEAST_TO_COMPARE:
-        return False
-    return bool(abs(values.mean()) > _CERTAIN * values.std(ddof=1) / effective**0.5)
+def few_steps(steps: float) -> Doubt:
+    return Doubt(
+        "few_steps",
+        f"The median curve takes only {steps:.0f} steps to reach the last time, and so coarse a "
+        "lattice biases kappa. Use larger curves.",
+    )
 
 
-def _not_level(u: Floats, times: Floats, is_dependent: bool) -> list[Doubt]:
-    """Compare U^2 / t in the first and the last third of the times."""
+def not_level(u: Floats, times: Floats, excused: float = 0.0) -> list[Doubt]:
+    """Compare U^2 / t in the first and the last third of the times.
+
+    `excused` is the share of kappa by which the lattice may make them differ.
+    """
     ratios, third = u**2 / times, max(len(times) // 3, 1)
     early, late = ratios[:, :third].mean(axis=1), ratios[:, -third:].mean(axis=1)
-    is_large = abs(late.mean() - early.mean()) > _MOST_TILT * ratios.mean()
-    if not (is_large and _differs_from_zero(late - early, is_dependent)):
+    tilts = (late - early) * np.sign(np.mean(late - early))
+    if len(u) < 2 or tilts.mean() <= _MOST_TILT * ratios.mean():
+        return []
+    if mean_score(tilts - excused * ratios.mean()) < _CERTAIN:
         return []
     message = (
         f"The variance of U over t is not level: it goes from {early.mean():.2f} at early times "
@@ -119,15 +127,9 @@ def _not_level(u: Floats, times: Floats, is_dependent: bool) -> list[Doubt]:
 
 
 def examine(u: NDArray[Any], times: Floats, steps: NDArray[np.int64]) -> Examination:
-    """Look at the samples of one model at one strength, in the order in which they were drawn."""
+    """Look for repeats and dependence in some samples, in the order in which they were drawn."""
     doubts, everything = [], np.arange(len(u))
     u, times = u[:, ten_of(times)], times[ten_of(times)]
-    if (usual_steps := np.median(steps)) < LEAST_STEPS:
-        message = (
-            f"The median curve takes only {usual_steps:.0f} steps to reach the last time, and "
-            f"under {LEAST_STEPS} the lattice biases kappa and the tests. Use larger curves."
-        )
-        doubts.append(Doubt("few_steps", message))
     firsts = first_copies(np.column_stack([u, steps]))
     if len(u) > 1 and not firsts.any():
         return Examination([SAME_CURVES], everything, everything, INDEPENDENT)
@@ -137,14 +139,11 @@ def examine(u: NDArray[Any], times: Floats, steps: NDArray[np.int64]) -> Examina
     if dependence.is_found:  # a chain may also undo a move, and so come back to a curve
         is_recent = everything - firsts < _RETURN_STRIDES * dependence.stride
         kept = np.union1d(kept, everything[is_recent])
-    values = u[kept].astype(float)
-    if dependence.is_found:
-        dependence = dependence_in(values, times)
+        dependence = dependence_in(u[kept].astype(float), times)
     if len(kept) < len(u):
         doubts.append(repeated(len(u) - len(kept), len(u)))
     tested = kept[:: dependence.stride]
     tested = tested[np.sort(np.unique(firsts[tested], return_index=True)[1])]
     if dependence.is_found:
         doubts += _dependent(dependence, len(kept))
-    doubts += _not_level(values, times, dependence.is_found)
     return Examination(doubts, kept, tested, dependence)

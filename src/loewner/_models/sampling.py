@@ -25,15 +25,17 @@ from loewner_batch import (
 )  # fmt: skip
 
 from .._checks import Floats, count_workers, increasing_times, one_of, reals, whole
+from .._statistics.brownian import SampleWarning
 from .._zipper import rough
 from .._zipper.api import Driving, checked_tolerance, unzip_checked
 from .._zipper.tree import TOLERANCE
 from . import NUMERICS
 from .distortion import Kind, checked_strength, distorted, least_distorted
-from .doubts import IGNORES_GENERATOR, Doubt, SampleWarning, examine, leaping
+from .doubts import IGNORES_GENERATOR, Doubt, in_samples, leaping
 from .own import HALF_PLANE, Domain, Model, OwnModel, drawn_curves, leaps
 from .saw import MAX_STEPS
 from .supplies import BUILT_IN, Prefix, lerw_height
+from .walls import UNSEEN, landmarks, walls_in
 
 MODELS = tuple(BUILT_IN)
 _DIMENSIONS = {"lerw": 5 / 4, "saw": 4 / 3, "percolation": 7 / 4}
@@ -135,7 +137,8 @@ def _own_chunk(
                     for strength in distortions
                 ]
             _refuse_short(place, drivings, times[-1], "make the curves longer")
-            yield _row(drivings, times) | {"leaps": leaps(points, len(drivings[0].t))}
+            seen = {"leaps": leaps(points, len(drivings[0].t)), "landmarks": landmarks(points)}
+            yield _row(drivings, times) | seen
 
 
 def _name_of(model: Any) -> str:
@@ -205,6 +208,12 @@ def sample_driving(
         `u` holds U, measured from each curve's start, with the shape (samples, times). `steps`
         holds the steps unzipped. With a list of distortions, both have one more leading axis.
 
+    Raises
+    ------
+    ValueError
+        If the curves of your own model are seen to lie between walls, or to end at one point, that
+        are near enough to change U before the last time.
+
     Warns
     -----
     SampleWarning
@@ -228,7 +237,9 @@ def sample_driving(
         u, steps = found.u, found.steps
         if u.ndim == 3:
             u, steps = u[nearest], steps[nearest]
-        for doubt in [*doubts, *examine(u, increasing_times(times), steps).doubts]:
+        if walls := dict(doubts).get("between_walls"):
+            raise ValueError(f"{_name_of(model)}: {walls}")
+        for doubt in [*doubts, *in_samples(u, increasing_times(times), steps)]:
             warnings.warn(f"{_name_of(model)}: {doubt.message}", SampleWarning, stacklevel=2)
     return found
 
@@ -292,7 +303,7 @@ def sample(
         parameters = {"model": model, "settings": settings} | parameters
     else:
         task = functools.partial(_own_chunk, model=model, habits=habits)
-        where["later_columns"] = {"leaps": False}
+        where["later_columns"] = {"leaps": False, "landmarks": UNSEEN}
         if callable(model):
             where["may_share"] = habits.may_share
         if where.get("cache") is not None:
@@ -311,4 +322,6 @@ def sample(
     doubts = [IGNORES_GENERATOR] if habits.ignores_generator else []
     if "leaps" in rows and rows["leaps"][:n_samples].any():
         doubts.append(leaping(rows["leaps"][:n_samples]))
+    elif "landmarks" in rows:
+        doubts += walls_in(rows["landmarks"][:n_samples], times[-1])
     return Samples(u, steps) if factors.ndim else Samples(u[0], steps[0]), doubts

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._checks import Floats
 
 _LEAST_BLOCKS = 16
-_CERTAIN = 4.0  # standard deviations of a correlation, at which samples are called dependent
+_CERTAIN = 4.5  # standard deviations of a correlation, at which samples are called dependent
 _LIKELY = 2.0  # the same, at which the blocks are made longer
 _STRIDE_FACTOR = 1.5  # samples this many correlation times apart keep a correlation of about 0.05
 
@@ -64,6 +64,18 @@ def correlation_time(series: Floats) -> float:
     return float(np.clip(factor, 1.0, len(series)))
 
 
+def mean_score(series: Floats) -> float:
+    """How far a series' mean is from 0, in standard deviations of a normal law.
+
+    The score allows for dependence, and by Student's law for a small number of values.
+    """
+    from scipy.special import ndtri, stdtr
+
+    effective = len(series) / correlation_time(series)
+    ratio = series.mean() / max(series.std(ddof=1) / effective**0.5, 1e-150)
+    return float(np.copysign(ndtri(stdtr(max(effective - 1, 1), -abs(ratio))), ratio))
+
+
 def is_dependent(series: Floats) -> bool:
     """Whether neighbours are alike beyond doubt. Ranks keep a few large values from deciding."""
     ordered = np.sort(series)
@@ -78,6 +90,7 @@ def ten_of(times: Floats) -> NDArray[np.intp]:
 
 def dependence_in(u: Floats, times: Floats) -> Dependence:
     """Look for dependence in U, in its square, and in the signs of its increments."""
+    u, times = u[:, ten_of(times)], times[ten_of(times)]
     increments = np.diff(u, prepend=0)
     signs = np.sign(increments)
     slopes = np.mean(u**2 / times, axis=1)
@@ -94,6 +107,15 @@ def first_copies(rows: NDArray[Any]) -> NDArray[np.intp]:
     """For each row, the index of the first row that equals it."""
     _, firsts, labels = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     return firsts[labels.ravel()]
+
+
+def far_apart(u: Floats, times: Floats) -> Floats:
+    """All the samples if they are independent, and else a subset that is nearly so."""
+    found = dependence_in(u, times)
+    if not found.is_found:
+        return u
+    thinned = u[:: found.stride]
+    return thinned[np.unique(first_copies(thinned))]
 
 
 def without_repeats(firsts: NDArray[np.intp]) -> NDArray[np.intp]:

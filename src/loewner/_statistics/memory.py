@@ -14,11 +14,13 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, above, chance, reals
 from .brownian import as_samples, mean_and_error
+from .dependence import correlation_time, is_dependent
 
 SEPARATION = 1 / 80
 # A lattice effect of first order in the spacing doubles when the scale of time is quartered.
 # Less is assumed, so as to overcorrect. The notebook sharper_test measures it.
 GROWTH = 5 / 3
+_LEAST_SAMPLES = 40  # independent ones, for Student's law to hold for skewed scores
 _MOST_STRAIGHT = 0.08  # of the times; loop-erased walks with a step for each time have a tenth
 
 
@@ -78,18 +80,22 @@ def _amplitudes(increments: Floats, least_lag: int) -> Floats:
 def _student(amplitudes: Floats) -> MemoryTest:
     from scipy import stats
 
-    amplitude, error = mean_and_error(amplitudes)
+    is_chain = is_dependent(amplitudes)
+    amplitude, error = mean_and_error(amplitudes, correlated=is_chain)
     if error == 0:
         raise ValueError("every sample gives the same score: the curves are copies of one another")
     z = 2 * amplitude / error
-    return MemoryTest(amplitude, error, z, float(2 * stats.t.sf(abs(z), len(amplitudes) - 1)))
+    effective = len(amplitudes) / (correlation_time(amplitudes) if is_chain else 1)
+    p_value = 2 * stats.t.sf(abs(z), effective - 1) if effective >= _LEAST_SAMPLES else math.nan
+    return MemoryTest(amplitude, error, z, float(p_value))
 
 
 def sharper_test(u: ArrayLike, times: ArrayLike, *, separation: float = SEPARATION) -> MemoryTest:
     """Test whether distant increments of U are uncorrelated. The test needs no value of kappa.
 
     A lattice correlates nearby increments even for SLE. Leaving those pairs out shrinks the effect
-    but does not remove it, so follow up any rejection with `resolution_check`.
+    but does not remove it, so follow up any rejection with `resolution_check`. If successive
+    samples are alike, as those of a Markov chain are, the error is widened.
 
     Parameters
     ----------
@@ -104,7 +110,7 @@ def sharper_test(u: ArrayLike, times: ArrayLike, *, separation: float = SEPARATI
     -------
     MemoryTest
         The `amplitude` c of the correlation c / lag, its `error` of two standard deviations, its
-        score `z`, and the two-sided `p_value`.
+        score `z`, and the two-sided `p_value`, which is NaN for under 40 independent samples.
 
     Examples
     --------
@@ -181,7 +187,9 @@ def extrapolation(
     def confirms(test: MemoryTest) -> bool:
         return test.p_value < level and test.z * plain.z > 0
 
-    if not confirms(plain):
+    if math.isnan(plain.p_value):
+        finding = "unclear"
+    elif not confirms(plain):
         finding = "none"
     elif confirms(extrapolated):
         finding = "real"

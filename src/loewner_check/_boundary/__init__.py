@@ -5,4 +5,4 @@ from loewner._shared import STATISTICS_NUMERICS, ZIPPER_NUMERICS
 from .. import _geometry
 
 # See loewner_batch/_numerics.py for when to raise this version.
-NUMERICS = {"boundary": 3} | _geometry.NUMERICS | STATISTICS_NUMERICS | ZIPPER_NUMERICS
+NUMERICS = {"boundary": 4} | _geometry.NUMERICS | STATISTICS_NUMERICS | ZIPPER_NUMERICS

@@ -1,6 +1,6 @@
 """`assess`: screen the curves, find their domain, unzip, measure their shape and decide."""
 
-from collections import defaultdict
+import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,22 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from loewner import Driving, KappaFit, ResolutionCheck, fit_kappa
-from loewner._shared import Curve, Floats, above, chance, count_workers, one_of
+from loewner._shared import TENTHS, Curve, Floats, above, chance, count_workers, one_of
 
 from .._geometry import plane
 from .._geometry.shape import Anisotropy
 from .._reading.memory import each_curve
-from .._verdict import Outcome, decide, is_stretched
-from .domains import DOMAINS, describe, locate
+from .._verdict import NOT_SLE, Outcome, decide, is_stretched
+from .bounds import plain_bounds
 from .evidence import Evidence, run_tests
 from .framing import EDGES
+from .judgement import Judgement, judge
 from .rules import LEAST_TO_TEST, RULES
-from .sampling import N_TIMES, Unzipper, on_even_steps
-from .screening import Bounds, Curves, Report, check_independence, extents, screen
-from .shapes import measure_shape, odd_curves, undistorted
+from .sampling import N_TIMES, Unzipper, read_on, tenths_of
+from .screening import Curves, Report, counted
+from .setting import Setting, find_domain, settle
+from .shapes import measure_shape, undistorted
+from .wishes import DOMAINS, Wishes
+
+_NOTED = ("dependent_samples", "burn_in")  # the doubts that have been allowed for
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Assessment:
     """What `assess` found. T is the last time that was tested.
 
@@ -34,12 +39,16 @@ class Assessment:
         "consistent with SLE", "not SLE" or "undecided", and why.
     cause : str
         The code of the rule that decided.
+    kappa : KappaFit or None
+        The value to quote, if there is one. Its error allows for the lattice and for the domain.
+    rough_kappa : KappaFit or None
+        The value from small windows along the curves, which needs no domain.
     notes, flaws : list of str
         Warnings about the curves, and the faults of the input that rule out any verdict.
     domain, equation, description : str
         What the curves were taken to be. `description` puts the first two in a sentence.
     edge : str
-        The edge of the bounding box that was taken for the real axis, or "rim" for a disc.
+        The edge of the bounding box that was taken for the real axis, or "rim".
     curves, dropped : dict
         By their place in the input: the curves that were used, turned and shifted to start at 0,
         and the cause for which each of the others was dropped.
@@ -55,8 +64,9 @@ class Assessment:
     steps : ndarray
         How many steps each curve takes to reach T. For a smooth curve, its bends are counted.
     kappas : dict
-        The estimates from the "driving function", "left passage", the "fractal dimension" and the
-        "winding angle". One that cannot be measured is left out, and `notes` says why.
+        The effective values from the "driving function", "left passage", the "fractal dimension"
+        and the "winding angle". They are evidence, and need not be the curves' kappa. One that
+        cannot be measured is left out, and `notes` says why.
     tests : dict
         The `p_value`, `threshold` and `finding` of each test. It is empty for too few curves.
     memory : ResolutionCheck or None
@@ -89,52 +99,32 @@ class Assessment:
     mapped: Callable[[int], Curve] | None = None
     evidence: dict[str, dict[str, Floats]] = field(default_factory=dict)
     flaws: list[str] = field(default_factory=list)
-    _is_kappa_inflated: bool = field(default=False, repr=False)
     cause: str = ""
+    kappa: KappaFit | None = None
+    rough_kappa: KappaFit | None = None
+    _is_contradicted: bool = False  # whether kappa is withheld for the sake of the rough one
 
-
-def _some(indices: list[int], total: int) -> str:
-    listed = ", ".join(map(str, indices[:5])) + (", ..." if len(indices) > 5 else "")
-    return f"{len(indices):,} of {total:,} curves (numbered from 0: {listed})"
-
-
-def _dropping_notes(dropped: dict[int, str], total: int) -> list[str]:
-    by_cause = defaultdict(list)
-    for index, cause in sorted(dropped.items()):
-        by_cause[cause].append(index)
-    return [f"Dropped, {cause}: {_some(indices, total)}." for cause, indices in by_cause.items()]
-
-
-def checked_bounds(bounds: Any, curves: Curves, is_periodic: bool) -> Bounds:
-    try:
-        left, right, bottom, top = map(float, bounds)
-        if not (left < right and bottom < top):
-            raise ValueError
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"bounds must be four numbers, (left, right, bottom, top), not {bounds!r}"
-        ) from None
-    boxes = extents(curves)
-    overshoot = (boxes - [left, right, bottom, top]) * [-1, 1, -1, 1]
-    slack = 0.02 * min(np.ptp(boxes[:, :2]), np.ptp(boxes[:, 2:]))
-    outside = overshoot.reshape(-1, 2, 2).max(axis=2) > slack
-    if outside.any(axis=0).sum() > is_periodic:  # curves may run on round a cylinder
-        raise ValueError(f"curve {np.argmax(outside.any(axis=1))} goes outside bounds = {bounds!r}")
-    return left, right, bottom, top
+    def __repr__(self) -> str:
+        value = (
+            "kappa = {:.2f} ± {:.2f}.".format(*self.kappa) if self.kappa else "There is no kappa."
+        )
+        lines = [f"{len(self.curves):,} curves were used. {self.description}"]
+        lines += [f"Verdict: {self.verdict}. {self.reason}", value]
+        return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)
 
 
 def assess(
     curves: Iterable[ArrayLike],
     *,
     domain: str | None = None,
-    bounds: Iterable[float] | None = None,
+    bounds: ArrayLike | None = None,
     edge: str | None = None,
     t_max: float | None = None,
     level: float = 0.05,
     workers: int | None = None,
     progress: bool = True,
 ) -> Assessment:
-    """Decide whether many independent curves that start on an edge are SLE.
+    """Decide whether many curves that start on an edge are SLE.
 
     If the curves share their other end, they are read as chordal, or as radial if that end is
     inside the domain. If they end anywhere on the far side, they are read as dipolar. Otherwise
@@ -144,16 +134,16 @@ def assess(
     ----------
     curves : iterable of array_like
         Each is a 1-D complex array or an (N, 2) array, with its points in either order. They start
-        anywhere on one edge of their domain, or on the rim of a disc.
-    domain : {"half-plane", "box", "strip", "cylinder", "disc"}, optional
+        anywhere on one edge of their domain, or on the rim of a disc or a polygon.
+    domain : {"half-plane", "box", "strip", "cylinder", "disc", "polygon"}, optional
         By default the domain is found from the curves.
-    bounds : (left, right, bottom, top), optional
-        The walls of the domain, or one period of a cylinder. By default the walls are estimated,
-        and a departure that they could cause gives "undecided".
+    bounds : (left, right, bottom, top) or [[x, y], ...], optional
+        The walls of the domain, one period of a cylinder, or the corners of a polygon in order. By
+        default the walls are estimated, and a departure that they could cause gives "undecided".
     edge : {"bottom", "left", "top", "right"}, optional
         The edge on which the curves start. By default it is the one on which most of them end.
     t_max : float, optional
-        The last time that is tested. By default it is chosen so that all the curves reach it.
+        The last time that is tested. By default it lies well before the end of any curve.
     level : float
         The significance level: the chance, at most, that any of the tests rejects true SLE.
     workers : int, optional
@@ -181,44 +171,11 @@ def assess(
         index: np.require(points, requirements=["C", "W"])
         for index, points in enumerate(each_curve(curves))
     }
-    report = Report()
-    if not (total := len(given)):
+    if not given:
         raise ValueError("there are no curves to assess")
-    box = None if bounds is None else checked_bounds(bounds, given, domain in ("strip", "cylinder"))
-
-    periods = screen(given, box, report)
-    if given:
-        handed_over = ((index, given.pop(index)) for index in list(given))  # not to be held twice
-        framed, region = locate(handed_over, domain, box, edge, periods, report)
-    if len(report.dropped) == total:
-        causes = " ".join(_dropping_notes(report.dropped, total))
-        raise ValueError(f"no curve starts on an edge of the box that holds them all. {causes}")
-    return _assess(Unzipper(framed, region, workers, progress), t_max, level, total, report)
-
-
-def _up_to_time(
-    unzipper: Unzipper, t_max: float | None, report: Report
-) -> tuple[dict[int, Driving], float]:
-    """The driving functions that reach T, each as far as its first point past it, and T."""
-    if t_max is None:
-        drivings, end = unzipper.until_chosen_time()
-    else:
-        curves, end = unzipper.framed.curves, t_max
-        drivings = unzipper.each(lambda index: unzipper.driving(index, end), curves, "unzipping")
-        longest = max(driving.t[-1] for driving in drivings.values())
-        if longest < end:
-            raise ValueError(
-                f"no curve reaches t_max = {end:g}: the longest ends at t = {longest:g}"
-            )
-    kept = {}
-    for index in list(drivings):
-        driving = drivings.pop(index)
-        count = np.searchsorted(driving.t, end) + 1
-        if driving.t[-1] < end:
-            report.dropped[index] = "ending before T"
-        else:
-            kept[index] = Driving(driving.t[:count].copy(), driving.u[:count].copy())
-    return kept, end
+    wishes = Wishes([1.0], "stretch", domain, plain_bounds(bounds), t_max, edge)
+    total, located = len(given), find_domain(given, wishes)
+    return _assess(settle(located, wishes, workers, is_whole=True, progress=progress), level, total)
 
 
 class _Look(NamedTuple):
@@ -245,13 +202,13 @@ def _report_on(looks: dict[int, _Look], report: Report) -> None:
     walled = [index for index, look in looks.items() if look.feels_walls]
     if crossing:
         report.notes.append(
-            f"Self-crossing or self-touching before T: {_some(crossing, len(looks))}. "
+            f"Self-crossing or self-touching before T: {counted(crossing, len(looks))}. "
             "They are kept, but a curve that crosses itself has no true driving function."
         )
     if walled:
         report.notes.append(
             f"Feeling the far walls, by going two thirds of the way to one before T: "
-            f"{_some(walled, len(looks))}. They are kept."
+            f"{counted(walled, len(looks))}. They are kept."
         )
     if len(walled) > 0.1 * len(looks):
         report.doubts.append(
@@ -260,51 +217,65 @@ def _report_on(looks: dict[int, _Look], report: Report) -> None:
         )
 
 
-def _left_passage(looks: dict[int, _Look], found: Evidence) -> dict[str, dict[str, Floats]]:
+def _left_passage(looks: list[_Look], found: Evidence) -> dict[str, dict[str, Floats]]:
     """Add Schramm's estimate of kappa to the evidence, and return a table for plotting."""
-    sides = np.array([look.passes_left for look in looks.values()])
+    sides = np.array([look.passes_left for look in looks])
     found.kappas["left passage"] = fit = plane.kappa_from_left_passage(sides)
     fitted = plane.schramm(fit.kappa, plane.ANGLES)
     return {"left passage": {"angle": plane.ANGLES, "share": sides.mean(axis=0), "fitted": fitted}}
 
 
-def _assess(
-    unzipper: Unzipper, t_max: float | None, level: float, total: int, report: Report,
-    may_undo: bool = True,
-) -> Assessment:  # fmt: skip
-    framed, region = unzipper.framed, unzipper.region
-    drivings, end = _up_to_time(unzipper, t_max, report)
+def _judged(setting: Setting) -> tuple[Judgement, KappaFit | None]:
+    """The judgement on kappa, and its effective value. Notebook 2 finds both in the same way."""
+    drivings = [setting.timing.drivings[index] for index in setting.order]
+    u = read_on(drivings, tenths_of(setting.timing.clock))
+    judgement = judge(u, np.array([len(d.t) - 1 for d in drivings]), setting.basis, len(u))
+    counting = u[judgement.found.kept]
+    return judgement, fit_kappa(counting, TENTHS) if len(counting) > 1 else None
+
+
+def _assess(setting: Setting, level: float, total: int, may_undo: bool = True) -> Assessment:
+    (framed, region, _, _, report), unzipper = setting.located, setting.unzipper
+    end, clock, drivings = setting.timing[:3]
     times = end * np.arange(1, N_TIMES + 1) / N_TIMES
     u = np.array([driving.at(times) for driving in drivings.values()])
-    tested, clock = (u, times) if region.is_plain else on_even_steps(drivings.values(), end)
+    judgement, effective = _judged(setting)
+    far_apart = [setting.order[place] for place in judgement.found.tested]
 
     radius = np.sqrt(end if region.is_plain else clock[N_TIMES // 2])
     looks = unzipper.each(
         lambda i: _look_at(unzipper, i, len(drivings[i].t), radius), drivings, "checking"
     )
     steps = np.array([look.steps for look in looks.values()])
-    report.notes += _dropping_notes(report.dropped, total)
+    report.notes += report.on_dropped(total)
+    report.notes += [message for cause, message in judgement.doubts if cause in _NOTED]
     _report_on(looks, report)
 
-    found = Evidence(len(u), float(np.median(steps)), 1 - len(u) / len(framed.curves), report)
-    found.has_walls = not region.is_plain or min(framed.room.values()) < np.inf
+    doubts, share_short = dict(judgement.doubts), 1 - len(u) / len(framed.curves)
+    found = Evidence(
+        len(far_apart), float(np.median(steps)), share_short, report, doubts, judgement.obstacle,
+        has_walls=setting.basis.has_walls,
+    )  # fmt: skip
     memory, tables = None, {}
-    if len(u) > 1:
-        found.kappas["driving function"] = fit_kappa(tested, times)
-    if len(u) >= LEAST_TO_TEST and np.ptp(u, axis=0).max() > 1e-9 * np.sqrt(end):
-        check_independence(tested, report)
-        found.odd_parts = odd_curves({index: framed.curves[index] for index in drivings}, tested)
-        found.outcomes, memory = run_tests(tested, times, found.steps, level)
-        tables = _left_passage(looks, found) if region.equation == "chordal" else {}
+    if effective:
+        whole_error = judgement.allowances.whole_error(effective)
+        found.kappas["driving function"] = effective._replace(error=whole_error)
+    if len(far_apart) >= LEAST_TO_TEST and np.ptp(u, axis=0).max() > 1e-9 * np.sqrt(end):
+        tested = read_on([drivings[index] for index in far_apart], clock)
+        found.outcomes, memory = run_tests(tested, times / end, found.steps, level)
+        if region.equation == "chordal":
+            tables = _left_passage([looks[index] for index in far_apart], found)
         tables |= measure_shape(unzipper, level, found)
-    if may_undo and not found.odd_parts and is_stretched(found.anisotropy):
+    if may_undo and "unlike_parts" not in doubts and is_stretched(found.anisotropy):
         passes = _passes(undistorted(unzipper, found.anisotropy), unzipper.workers, level)
         found.anisotropy = found.anisotropy._replace(passes_undone=passes)
 
-    description = describe(region, framed)
+    decision = decide(RULES, found)
+    is_refuted = decision.verdict == NOT_SLE or found.tests("real")
+    description = setting.description
     boxes = framed.reaches()[:, :2]
     return Assessment(
-        **decide(RULES, found)._asdict(),
+        **decision._asdict(),
         notes=report.notes + ([] if region.is_plain else [description]),
         edge=framed.edge,
         curves={index: framed.curves[index] for index in drivings},
@@ -325,17 +296,22 @@ def _assess(
         mapped=unzipper.mapped,
         evidence=tables,
         flaws=report.flaws,
-        _is_kappa_inflated=found.is_kappa_inflated,
+        kappa=judgement.kappa(effective) if effective and not is_refuted else None,
+        rough_kappa=judgement.rough,
+        _is_contradicted="domain_in_doubt" in doubts,
     )
 
 
 def _passes(curves: Curves, workers: int, level: float) -> bool | None:
     """Whether no test rejects some curves, or None if the tests cannot be run."""
-    report, total = Report(), len(curves)
-    framed, region = locate(curves.items(), None, None, None, {}, report)
-    if len(framed.curves) < total / 2:
+    wishes, total = Wishes([1.0], "stretch"), len(curves)
+    try:
+        located = find_domain(dict(enumerate(curves.values())), wishes)
+    except ValueError:  # no curve starts on an edge any longer
         return None
-    again = _assess(Unzipper(framed, region, workers), None, level, total, report, may_undo=False)
+    if len(located.framed.curves) < total / 2:
+        return None
+    again = _assess(settle(located, wishes, workers, is_whole=True), level, total, may_undo=False)
     if not (again.tests and again.anisotropy):
         return None
     is_real = any(outcome.finding == "real" for outcome in again.tests.values())

@@ -1,6 +1,5 @@
 """Working out, from the curves, the domain that they live in and the equation that suits them."""
 
-from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
@@ -8,13 +7,13 @@ import numpy as np
 
 from loewner._shared import Curve
 
-from . import discs, outlines
+from . import outlines, rims
 from .framing import Frame, frame
 from .maps import Region
+from .polygons import Polygon
 from .screening import ADVICE, Bounds, Curves, Report, end_points, long_step
 from .walls import between_walls
 
-DOMAINS = ("half-plane", "box", "strip", "cylinder", "disc")
 _LEAST_TO_GUESS = 10  # curves; fewer are taken to lie in a half plane
 
 
@@ -58,11 +57,11 @@ def _circle(
 ) -> outlines.Circle | None:
     """The rim of the disc that holds the curves. Unless the user has said so, there may be none."""
     near, ends, hull, common, _, area = outline
-    circle = discs.find_circle(ends, hull, common, inf if is_told else area, near)
+    circle = rims.find_circle(ends, hull, common, inf if is_told else area, near)
     if not (circle or is_told):
         return None
     if bounds:
-        circle = discs.circle_in(bounds, hull, near)
+        circle = rims.circle_in(bounds, hull, near)
         if is_told and not circle:
             raise ValueError("bounds must be the square round a disc that holds the curves")
         return circle
@@ -79,19 +78,39 @@ def _upright(curves: Curves, tilt: complex, report: Report) -> Curves:
     return {index: tilt * curve for index, curve in curves.items()}
 
 
+def _rim_of(
+    curves: Curves, outline: _Outline, name: str | None, bounds: Bounds | None, report: Report
+) -> Region | None:
+    """The disc or the box, if the curves may start anywhere on its rim."""
+    if name in (None, "box"):
+        box = rims.box_all_round(curves, outline.ends, outline.common, bounds, outline.near)
+        if box:
+            return box
+    if name not in (None, "disc"):
+        return None
+    circle = _circle(outline, name == "disc", bounds, report)
+    if circle and not name and len(outline.common) == 2:
+        report.rival = "box"
+    return rims.disc_of(circle, outline.near) if circle else None
+
+
 def locate(
-    numbered: Iterable[tuple[int, Curve]], name: str | None, bounds: Bounds | None,
-    edge: str | None, periods: dict[complex, float], report: Report,
+    given: Curves, name: str | None, bounds: Bounds | Polygon | None, edge: str | None,
+    periods: dict[complex, float], report: Report,
 ) -> tuple[Frame, Region]:  # fmt: skip
-    """The curves in a frame, and the region that they lie in."""
-    curves = dict(numbered)
+    """The curves in a frame, and the region that they lie in. `given` is emptied."""
+    curves = {index: given.pop(index) for index in list(given)}
     near, total, tilt = 1.5 * long_step(curves), len(curves), 1 + 0j
+    if isinstance(bounds, Polygon) and name in (None, "polygon"):
+        common = outlines.common_ends(end_points(curves), near)
+        return rims.from_the_rim(curves, Region.inside(bounds, near), common, report)
+    if isinstance(bounds, Polygon) or name == "polygon":
+        raise ValueError("the domain polygon, and no other, takes its corners as bounds")
     if total >= _LEAST_TO_GUESS or name == "disc":
         curves, outline = _outline(curves, near)
-        may_be_disc = name == "disc" or not (name or edge or periods)
-        circle = _circle(outline, name == "disc", bounds, report) if may_be_disc else None
-        if circle:
-            return discs.in_disc(curves, circle, outline.common, near, report)
+        may_have_rim = name == "disc" or not (edge or periods)
+        if may_have_rim and (region := _rim_of(curves, outline, name, bounds, report)):
+            return rims.from_the_rim(curves, region, outline.common, report)
         if abs(outline.tilt - 1) >= 1e-9 and not (bounds or edge or periods):
             tilt = outline.tilt
             curves = _upright(curves, tilt, report)
@@ -117,6 +136,7 @@ def describe(region: Region, framed: Frame) -> str:
         "box": f"a box of {width:.4g} by {height:.4g}",
         "strip": f"a strip {height:.4g} across",
         "cylinder": f"a cylinder {height:.4g} long",
+        "polygon": f"a polygon with {len(region.polygon.corners) if region.polygon else 0} corners",
         "disc": f"a disc of radius {width / 2:.4g}",
     }[region.name]
     if region.goal is not None:
@@ -126,7 +146,7 @@ def describe(region: Region, framed: Frame) -> str:
         goal = "infinity" if region.is_plain else "points of its rim"
     else:
         goal = "anywhere on the far side"
-    start = "its rim" if region.name == "disc" else f"its {framed.edge} edge"
+    start = "its rim" if framed.edge == "rim" else f"its {framed.edge} edge"
     return (
         f"The curves are taken to lie in {domain}, going from {start} to {goal}: "
         f"the {region.equation} equation."

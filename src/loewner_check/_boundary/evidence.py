@@ -6,14 +6,19 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from loewner import KappaFit, ResolutionCheck
-from loewner._shared import GROWTH, SEPARATION, Floats, extrapolation, six_tests, sparse_tests
+from loewner._shared import (
+    GROWTH,
+    SEPARATION,
+    Doubt,
+    Floats,
+    extrapolation,
+    six_tests,
+    sparse_tests,
+)
 
 from .._geometry.shape import Anisotropy
 from .._verdict import Outcome, differ, named
 from .screening import Report
-
-LEAST_SMOOTH_STEPS = 2000  # in the median curve up to T, for smooth curves that touch the walls
-_TOUCHING_KAPPA = 4  # above this, SLE touches its boundary
 
 
 @dataclass
@@ -22,24 +27,13 @@ class Evidence:
     steps: float  # of the median curve, up to T
     share_short: float  # of curves that end before T
     report: Report
+    doubts: dict[str, str]  # about kappa: the message for each cause
+    obstacle: Doubt | None  # the one for which it is withheld
     has_walls: bool = False
     outcomes: dict[str, Outcome] = field(default_factory=dict)
     kappas: dict[str, KappaFit] = field(default_factory=dict)
     anisotropy: Anisotropy | None = None
-    odd_parts: str = ""  # the curves that are unlike the others
     is_too_short: bool = False  # for dimension and winding to settle
-    are_smooth: bool = False  # whether the curves take several points to bend
-
-    @property
-    def is_kappa_inflated(self) -> bool:
-        """Whether the curves are smooth and short, and rough enough to keep touching the walls.
-
-        Such a curve slides along a wall wherever it meets one. That can double the variance of its
-        driving function, and fail none of the tests.
-        """
-        driving = self.kappas.get("driving function")
-        touches_walls = self.has_walls and driving is not None and driving.kappa > _TOUCHING_KAPPA
-        return self.are_smooth and touches_walls and self.steps < LEAST_SMOOTH_STEPS
 
     def tests(self, finding: str) -> str:
         return ", ".join(named(self.outcomes, finding))
@@ -60,7 +54,9 @@ class Evidence:
             return f"There is a departure from Brownian motion ({self.tests('real')})"
         driving, dimension = map(self.kappas.get, ("driving function", "fractal dimension"))
         if driving and dimension and differ(driving, dimension):
-            return f"The driving function gives another kappa, {driving.kappa:.2f}"
+            return "The driving function gives another kappa than the fractal dimension"
+        if "domain_in_doubt" in self.doubts:
+            return "The kappa of the driving function is not borne out by the curves' small parts"
         return ""
 
 
@@ -71,7 +67,7 @@ def _classical_finding(p_whole: float, p_early: float, threshold: float) -> str:
     """
     from scipy.stats import norm
 
-    if p_whole >= threshold:
+    if not p_whole < threshold:
         return "none"
     whole, early, needed = norm.isf(np.maximum([p_whole, p_early, threshold], 1e-300) / 2)
     if (GROWTH * whole - early) / math.hypot(GROWTH, 1) > needed:
@@ -92,7 +88,9 @@ def run_tests(
     share = level / 2 if narrow == separation else level / 4
     memory = extrapolation(u, times, separation, share)
     outcomes = {"sharper": Outcome(memory.coarse.p_value, share, memory.finding)}
-    if narrow < separation:
+    if math.isnan(memory.coarse.p_value):  # there are too few curves for it
+        outcomes = {"sharper": Outcome(math.nan, 0.0, "none")}
+    elif narrow < separation:
         second = extrapolation(u, times, narrow, share)
         agrees = second.coarse.z * second.extrapolated.z > 0
         p_value = max(second.coarse.p_value, second.extrapolated.p_value) if agrees else 1.0

@@ -45,7 +45,8 @@ def frame(curves: Curves, edge: str | None, near: float, report: Report) -> Fram
     """Turn the box so that the starting edge is the real axis, and order and shift each curve.
 
     The box is the smallest that holds all the points. Another of its edges counts as a wall if
-    three curves, and one in a hundred, touch it. `curves` is emptied, to save memory.
+    three curves, and one in a hundred, touch it without ending there. `curves` is emptied, to save
+    memory.
     """
     lows = extents(curves)[:, [2, 0, 3, 1]] * [1, 1, -1, -1]  # heights, with each edge lowest
     box, turns = lows.min(axis=0), np.array(list(EDGES.values()))
@@ -67,7 +68,7 @@ def frame(curves: Curves, edge: str | None, near: float, report: Report) -> Fram
                 f"set edge={ties[0]!r} if that is where they start."
             )
     side = list(EDGES).index(edge)
-    touches = (lows <= box + slack).sum(axis=0)
+    touches = np.sum((lows <= box + slack) & (slack < heights.min(axis=2).T), axis=0)
     walls = [k for k in range(4) if k != side and touches[k] >= max(3, len(curves) / 100)]
 
     result = Frame(edge, complex(turns[side]), {}, {}, {})

@@ -20,6 +20,8 @@ import numpy as np
 
 from loewner._shared import Curve, Floats, kernel
 
+from .polygons import Polygon, map_of
+
 LONGEST = 60  # times its width, for a box
 
 
@@ -45,13 +47,18 @@ def _in_box(z: Curve, a: complex, secants: Curve, result: Curve) -> None:
             result[k] *= 1 - cosine * secants[j]
 
 
+def _onto_strip(ratios: Curve) -> Curve:
+    return np.log(np.abs(ratios / ratios[0])) + 1j * np.abs(np.angle(ratios / ratios[0]))
+
+
 @dataclass(frozen=True)
 class Region:
-    """A domain, and where curves in it are bound. Except in a disc, they start on the bottom.
+    """A domain, and where curves in it are bound. They start on the bottom, or on its rim.
 
     goal: the common end. If None, a chordal curve goes to infinity, or in a disc to its own last
         point, and a radial one goes up a cylinder, whose period is right - left.
     margin: how near to the goal a curve is followed.
+    far_corners: for dipolar curves in a polygon, the corners between which they end, anticlockwise.
     """
 
     name: str
@@ -62,6 +69,14 @@ class Region:
     top: float = inf
     goal: complex | None = None
     margin: float = 0.0
+    polygon: Polygon | None = None
+    far_corners: tuple[int, ...] = ()
+
+    @staticmethod
+    def inside(polygon: Polygon, margin: float) -> "Region":
+        x, y = np.real(polygon.corners), np.imag(polygon.corners)
+        box = x.min(), x.max(), y.min(), y.max()
+        return Region("polygon", "chordal", *box, margin=margin, polygon=polygon)
 
     @property
     def is_plain(self) -> bool:
@@ -72,8 +87,15 @@ class Region:
     def _centre(self) -> complex:
         return complex(self.left + self.right, self.bottom + self.top) / 2
 
+    @property
+    def middle(self) -> complex:
+        """A point deep inside a bounded domain."""
+        return map_of(self.polygon).centre if self.polygon else self._centre
+
     def depth(self, z: Any) -> Floats:
         """The distance to the rim; negative outside."""
+        if self.polygon:
+            return self.polygon.depth(z)
         if self.name == "disc":
             return (self.right - self.left) / 2 - np.abs(z - self._centre)
         depth = np.minimum(z.imag - self.bottom, self.top - z.imag)
@@ -82,6 +104,8 @@ class Region:
         return depth
 
     def onto_rim(self, z: complex) -> complex:
+        if self.polygon:
+            return self.polygon.onto_rim(z)
         if self.name == "disc":
             return self._centre + np.sign(z - self._centre) * (self.right - self.left) / 2
         x, y = min(max(z.real, self.left), self.right), min(max(z.imag, self.bottom), self.top)
@@ -96,6 +120,8 @@ class Region:
 
     def rim(self, left: float, right: float) -> list[Curve]:
         """Lines to draw. Those without end are cut at `left` and `right`."""
+        if self.polygon:
+            return [np.array([*self.polygon.corners, self.polygon.corners[0]])]
         if self.name == "disc":
             circle = np.exp(2j * pi * np.linspace(0, 1, 200))
             return [np.asarray(self._centre + circle * (self.right - self.left) / 2, complex)]
@@ -116,11 +142,31 @@ class Region:
             return np.expm1(pi * (z - a) / height)
         return z - a
 
+    def _map_polygon(self, polygon: Polygon, z: Curve, goal: complex) -> tuple[Curve, float]:
+        """As `_map`. The start may be a corner, so the unit is a length out to the centre."""
+        to_plane = map_of(polygon)
+        g = to_plane(np.append(z, to_plane.centre))
+        g[0] = to_plane.on_rim(z[0])
+        if self.equation == "chordal":
+            far = to_plane.on_rim(goal)
+            w = (g - g[0]) / (far - g) * np.sign(far - g[0].real)
+        elif self.equation == "dipolar":
+            right, left = (to_plane.on_rim(polygon.corners[k]) for k in self.far_corners)
+            w = _onto_strip((g - left) / (g - right))
+        else:
+            (middle,) = to_plane(np.array([goal]))
+            w = (g - middle) / (g - middle.conjugate())
+            w /= w[0]
+        return w[:-1], float(abs(to_plane.centre - z[0]) / abs(w[-1] - w[0]))
+
     def _map(self, z: Curve, end: complex) -> tuple[Curve, float]:
         """Points, of which the first is the start, where the equation lives. And the length near
         the start that becomes 1 there, by which times can keep the input's units."""
         start, goal = z[0], self.onto_rim(end) if self.goal is None else self.goal
-        inward = np.sign(self._centre - start) if self.name == "disc" else 1j
+        if self.polygon:
+            return self._map_polygon(self.polygon, z, goal)
+        is_on_a_side = self.name == "box" and self.equation == "radial" and start.imag > self.bottom
+        inward = np.sign(self._centre - start) if self.name == "disc" or is_on_a_side else 1j
         sides = self.right - self.left, self.top - self.bottom
         is_aimed = self.goal is not None or self.equation == "chordal"
         nudge = 0.02 * min(*sides, abs(goal - start) if is_aimed else inf)
@@ -136,8 +182,7 @@ class Region:
             w /= np.sign(w[-1])
             w *= np.sign(np.sign(w.imag[:-1]).sum()) or 1
         elif self.equation == "dipolar" and self.name == "box":
-            w = ratio(complex(self.left, self.top), complex(self.right, self.top))
-            w = np.log(np.abs(w / w[0])) + 1j * np.abs(np.angle(w / w[0]))
+            w = _onto_strip(ratio(complex(self.left, self.top), complex(self.right, self.top)))
         elif self.equation == "dipolar":
             w = pi * (z - start) / sides[1]
         elif self.goal is None:

@@ -6,14 +6,14 @@ from .._verdict import (
     UNDECIDED,
     Rule,
     is_stretched,
+    listed,
     stretch_in_words,
-    unlike_in_words,
 )
-from .evidence import LEAST_SMOOTH_STEPS, Evidence
+from .evidence import Evidence
+from .judgement import LEAST_CURVES, MOST_SHORT
 
-LEAST_TO_TEST, LEAST_TO_ACCEPT = 30, 200  # curves
+LEAST_TO_TEST, LEAST_TO_ACCEPT = LEAST_CURVES, 200  # independent curves
 _LEAST_STEPS = 100  # in the median curve, up to T
-_MOST_SHORT = 0.05  # of the curves, that may end before T
 
 
 def _on_walls(e: Evidence) -> str:
@@ -25,7 +25,8 @@ def _doubts(e: Evidence) -> str:
 
 
 def _too_few(e: Evidence) -> str:
-    text = f"The sample is too small: the tests need {LEAST_TO_TEST} curves, not {e.n_curves}."
+    text = "The sample is too small: the tests need "
+    text += f"{LEAST_TO_TEST} independent curves, not {e.n_curves}."
     causes = sorted(set(e.report.dropped.values()))
     return text + (f" Others were dropped: {'; '.join(causes)}." if causes else "")
 
@@ -62,13 +63,18 @@ def _unclear(e: Evidence) -> str:
 
 
 def _disagreement(e: Evidence) -> str:
-    listed = ", ".join(f"{fit.kappa:.2f} by {name}" for name, fit in e.kappas.items())
-    return f"No test rejects, but the estimates of kappa disagree: {listed}."
+    if message := e.doubts.get("domain_in_doubt"):
+        return f"No test rejects, but kappa is in doubt. {message}"
+    return f"No test rejects, but the estimates of kappa disagree: {listed(e.kappas)}."
 
 
 def _passes(e: Evidence) -> str:
     shape = " The curves are isotropic." if e.anisotropy else ""
     return f"No test rejects Brownian motion, after allowing for multiple tests.{shape}"
+
+
+def _if_doubted(cause: str) -> Rule:
+    return Rule(cause, lambda e: cause in e.doubts, UNDECIDED, lambda e: e.doubts[cause])
 
 
 RULES = [
@@ -79,7 +85,9 @@ RULES = [
         "The input is at fault: {e.report.flaws[0]}.",
     ),
     Rule("too_few_curves", lambda e: e.n_curves < LEAST_TO_TEST, UNDECIDED, _too_few),
-    Rule("unlike_parts", lambda e: e.odd_parts, UNDECIDED, lambda e: unlike_in_words(e.odd_parts)),
+    _if_doubted("unlike_parts"),
+    _if_doubted("not_equilibrated"),
+    _if_doubted("short_chain"),
     Rule(
         "stretched",
         lambda e: is_stretched(e.anisotropy),
@@ -101,7 +109,7 @@ RULES = [
     ),
     Rule(
         "curves_end_early",
-        lambda e: e.share_short > _MOST_SHORT,
+        lambda e: e.share_short > MOST_SHORT,
         UNDECIDED,
         "{e.share_short:.0%} of the curves end before T, and leaving them out biases the rest. "
         "Use curves that cross the box, or a smaller t_max.",
@@ -126,17 +134,11 @@ RULES = [
         "short for their shape to tell.",
     ),
     Rule("test_rejects", lambda e: e.tests("real"), NOT_SLE, _rejection),
-    Rule(
-        "smooth_between_walls",
-        lambda e: e.is_kappa_inflated,
-        UNDECIDED,
-        "The resolution is too low: the curves are smooth and touch the walls, which can make "
-        "kappa come out too large. The median one takes {e.steps:.0f} steps to reach T, and such "
-        f"curves need {LEAST_SMOOTH_STEPS:,}.",
-    ),
+    _if_doubted("smooth_between_walls"),
     Rule("lattice_effect", lambda e: e.tests("lattice"), UNDECIDED, _lattice),
     Rule("test_in_doubt", lambda e: e.tests("unclear"), UNDECIDED, _unclear),
     Rule("kappas_disagree", lambda e: e.fault or e.is_shape_at_odds, UNDECIDED, _disagreement),
+    Rule("kappa_withheld", lambda e: e.obstacle, UNDECIDED, "{e.obstacle.message}"),
     Rule(
         "weak_evidence",
         lambda e: e.n_curves < LEAST_TO_ACCEPT,

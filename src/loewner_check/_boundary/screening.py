@@ -1,15 +1,17 @@
 """Finding what is wrong with the input, so that it is named and not held against SLE."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from math import inf
 
 import numpy as np
 
-from loewner._shared import Curve, Floats, kernel
+from loewner._shared import Curve, Floats, kernel, numbered, without_repeats
 
 Curves = dict[int, Curve]  # by place in the input
 Bounds = tuple[float, float, float, float]  # left, right, bottom, top
 ADVICE = "Give domain= and bounds="
+REPEAT = "a repeat of an earlier curve"
 
 
 @dataclass
@@ -18,17 +20,41 @@ class Report:
 
     A `flaw` rules out any verdict. A `doubt` rules out blaming the curves for what their driving
     function does. Each is a clause that names the cause, and then a sentence of advice.
+    `rival` names another domain that the curves fit. `stays` has the first copy of each curve that
+    a Markov chain gave again because it stayed put.
     """
 
     notes: list[str] = field(default_factory=list)
     dropped: dict[int, str] = field(default_factory=dict)
     flaws: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    rival: str | None = None
+    stays: dict[int, int] = field(default_factory=dict)
+    is_unfinished: bool = False  # whether the last flaw is that curves stop short of their goal
 
     def drop(self, curves: Curves, indices: list[int], cause: str) -> None:
         for index in indices:
             self.dropped[index] = cause
             del curves[index]
+
+    def flaws_in_sentences(self) -> list[str]:
+        return list(map(as_sentences, self.flaws))
+
+    def on_dropped(self, total: int) -> list[str]:
+        by_cause = defaultdict(list)
+        for index, cause in sorted(self.dropped.items()):
+            by_cause[cause].append(index)
+        return [f"Dropped, {cause}: {counted(some, total)}." for cause, some in by_cause.items()]
+
+
+def counted(indices: list[int], total: int) -> str:
+    return f"{len(indices):,} of {total:,} curves (numbered from 0: {numbered(indices)})"
+
+
+def as_sentences(clause: str) -> str:
+    """A flaw or a doubt as sentences, which suit a notebook's parameters as well as keywords."""
+    text = clause.replace("domain=", "domain").replace("bounds=", "bounds")
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def some_of(curves: Curves, most: int) -> list[int]:
@@ -108,11 +134,24 @@ def first_copies_of(curves: Curves) -> dict[int, int]:
     firsts = {}
     for index, curve in curves.items():
         z = curve - curve.mean()
-        moments = abs(z[-1] - z[0]), np.sum(z * z.conj()).real, abs(np.sum(z * z))
+        in_order = np.sum(z * np.linspace(-1, 1, len(z)))  # curves may share all their points
+        moments = abs(z[-1] - z[0]), np.sum(z * z.conj()).real, abs(np.sum(z * z)), abs(in_order)
         key = (len(z), *(f"{moment:.7e}" for moment in moments))
         is_long = len(z) > 20  # short ones agree by chance
         firsts[index] = seen.setdefault(key, index) if is_long else index
     return firsts
+
+
+def _drop_repeats(curves: Curves, report: Report) -> None:
+    """Keep one copy of each curve. The repeats of a chain that stays put are noted as weights."""
+    keys, firsts = list(curves), list(first_copies_of(curves).values())
+    counting = set(without_repeats(np.searchsorted(keys, firsts)).tolist()) if keys else set()
+    for place, (index, first) in enumerate(zip(keys, firsts, strict=True)):
+        if first != index and place in counting:
+            report.stays[index] = first
+            del curves[index]
+        elif first != index:
+            report.drop(curves, [index], REPEAT)
 
 
 def _tiny_arcs(curves: Curves, step: float) -> list[int]:
@@ -148,8 +187,7 @@ def screen(curves: Curves, bounds: Bounds | None, report: Report) -> dict[comple
             "most of the curves are tiny arcs, as in a dump of every contour of a field, and the "
             "rest are a biased sample. Give the fields themselves, or one line across each"
         )
-    repeats = [index for index, first in first_copies_of(curves).items() if first != index]
-    report.drop(curves, repeats, "a repeat of an earlier curve")
+    _drop_repeats(curves, report)
 
     jumpy = [index for index, curve in curves.items() if _has_jump(curve)]
     if len(jumpy) > 0.05 * len(curves):
@@ -160,15 +198,3 @@ def screen(curves: Curves, bounds: Bounds | None, report: Report) -> dict[comple
     if len(jumpy) < len(curves) / 2:
         report.drop(curves, jumpy, "a jump between two points")
     return periods
-
-
-def check_independence(u: Floats, report: Report) -> None:
-    """Compare the increments of each driving function with those of the next."""
-    increments = np.diff(u[:, u.shape[1] // 10 - 1 :: u.shape[1] // 10], prepend=0)
-    increments -= increments.mean(axis=0)
-    correlation = np.mean(increments[1:] * increments[:-1]) / np.mean(increments**2)
-    if correlation > max(0.1, 4 / np.sqrt(increments.size)):
-        alike = f"each curve is like the next (a correlation of {correlation:.2f})"
-        report.flaws.append(
-            f"{alike}, and the tests need independent ones. Keep fewer, farther apart"
-        )

@@ -4,15 +4,17 @@ import numpy as np
 
 from loewner._shared import Floats
 
-from .._geometry import likeness, shape
-from .._geometry.plane import without_repeats
+from .._geometry import shape
 from .evidence import Evidence
 from .maps import Region
 from .sampling import Unzipper
 from .screening import Curves, some_of
 
-_BLOCKS = 10  # of time, in each of which a driving function's roughness is measured
-_ALLOWANCE = 0.1  # in the logarithm of kappa, by which curves of one kind may differ
+
+def _is_channel(region: Region, longest_chord: float) -> bool:
+    """Whether a box or a polygon is long, and too narrow for the chords to point every way."""
+    width, length = sorted([region.right - region.left, region.top - region.bottom])
+    return region.name in ("box", "polygon") and length > 4 * width and width < 1.5 * longest_chord
 
 
 def measure_shape(
@@ -21,12 +23,11 @@ def measure_shape(
     """Add to the evidence, and return a table for plotting."""
     framed, walls, notes = unzipper.framed, unzipper.region, found.report.notes
     stride, obstacle = shape.spacing(list(framed.curves.values()))
-    found.are_smooth = stride > 1
     if obstacle:
         found.is_too_short = obstacle == shape.TOO_SHORT
         notes.append(f"Dimension, winding and anisotropy are not used: {obstacle}.")
         return {}
-    if walls.name != "disc":  # the least box round the points, whatever the curves are bound for
+    if walls.name not in ("disc", "polygon"):  # the least box round the points will do
         boxes = framed.reaches()
         walls = Region("box", "", *(f(boxes[:, k]) for k, f in enumerate([min, max] * 2)))
 
@@ -39,29 +40,13 @@ def measure_shape(
         if name not in found.kappas:
             found.is_too_short = True
             notes.append(f"The {name} is not used: it changes too much from scale to scale.")
-    if stretch := shape.anisotropy(sums, level):
+    table = shape.chord_table(sums, stride, framed.turn)
+    if table and _is_channel(unzipper.region, table["chords"]["length"][-1]):
+        notes.append("The anisotropy is not used: so narrow a domain stretches any curve.")
+    elif stretch := shape.anisotropy(sums, level):
         axis = (stretch.axis - np.degrees(np.angle(framed.turn))) % 180
         found.anisotropy = stretch._replace(axis=float(axis))
-    return shape.chord_table(sums, stride, framed.turn)
-
-
-def odd_curves(curves: Curves, u: Floats) -> str:
-    """Name the curves that are unlike the others, given their driving functions.
-
-    The dimension needs evenly spaced points. For others the driving function's increments serve.
-    """
-    stride, obstacle = shape.spacing(list(curves.values()))
-    if obstacle == shape.UNEVEN:
-        squares = np.diff(u, prepend=0).reshape(len(u), _BLOCKS, -1) ** 2
-        values = np.log(np.maximum(squares.mean(axis=2), np.finfo(float).tiny))
-        parts = np.repeat(list(curves), _BLOCKS)
-        return likeness.odd_parts(parts, (values - values.mean(axis=0)).ravel(), _ALLOWANCE)
-    blocks = [
-        likeness.roughness(points, np.array([0, len(points)]), stride)[1]
-        for points in map(without_repeats, curves.values())
-    ]
-    parts = np.repeat(list(curves), list(map(len, blocks)))
-    return likeness.odd_parts(parts, np.concatenate(blocks))
+    return table
 
 
 def undistorted(unzipper: Unzipper, stretch: shape.Anisotropy) -> Curves:

@@ -5,11 +5,15 @@ from math import inf, pi
 
 import numpy as np
 
+from loewner._shared import Floats
+
 from .._geometry.plane import meets_itself
 from .framing import Frame
 from .maps import LONGEST, Region
 from .outlines import wall_beyond
 from .screening import ADVICE, Bounds, Report, end_points, some_of
+
+ESTIMATED = f"the walls are estimated from curves that shun them. {ADVICE}"
 
 
 @dataclass
@@ -18,8 +22,8 @@ class Survey:
 
     box: Region
     gaps: tuple[float, ...]  # how unsure its left, right and top are
-    goal: complex | None  # where nine curves in ten end, if they do
-    is_across: bool  # whether so many end on the top
+    goal: complex | None  # where two curves in three end, if they do
+    is_across: bool  # whether nine in ten end on the top
     hug_bottom: bool  # whether many run along it, so that the wall must lie behind it
 
     @property
@@ -53,7 +57,7 @@ def survey(framed: Frame, bounds: Bounds | None, near: float) -> Survey:
             left, right = middle - half, middle + half
 
     goal = complex(np.median(ends.real), np.median(ends.imag))
-    has_goal = len(ends) > 1 and np.mean(np.abs(ends - goal) <= near) >= 0.9
+    has_goal = len(ends) > 1 and np.mean(np.abs(ends - goal) <= near) > 2 / 3
     return Survey(
         Region("box", "dipolar", left, right, bottom, top),
         gaps,
@@ -78,14 +82,21 @@ def is_only_cut(framed: Frame, height: float) -> bool:
     """Whether curves that all end at one height were cut there, rather than stopped by a wall.
 
     Then they linger just below it. Loop-erased walks have an eighth more points there than near
-    their start, and in a strip no more. With a few curves this cannot be seen, and is assumed.
+    their start, and in a strip no more. A cut is assumed unless the curves rule it out.
     """
     depths, excess = height / np.array([[32], [16], [8], [4]]), []
     for index in some_of(framed.curves, 2000):
         y = framed.curves[index].imag
         counts = np.sum([height - y < depths, y < depths], axis=2) + 0.5
         excess.append(np.log(counts[0] / counts[1]).mean())
-    return len(excess) < 50 or np.mean(excess) > max(0.06, 0.9 / np.sqrt(len(excess)))
+    return len(excess) < 50 or np.mean(excess) > 0.08 - 2 * np.std(excess) / np.sqrt(len(excess))
+
+
+def _crowd_at_a_side(framed: Frame) -> bool:
+    """Whether the tenth of the curves that go farthest to one side stop together, as at a wall."""
+    reaches = framed.reaches()[:, :2] * [-1, 1]
+    tails = reaches.max(axis=0) - np.quantile(reaches, 0.9, axis=0)
+    return bool(np.any(tails <= 0.9 * reaches.std(axis=0)))
 
 
 def _guess_name(framed: Frame, seen: Survey, is_wrapped: bool, report: Report) -> str:
@@ -98,13 +109,17 @@ def _guess_name(framed: Frame, seen: Survey, is_wrapped: bool, report: Report) -
     if is_wrapped:
         return "strip"
     is_open = np.exp(-pi * room).sum() < 8  # so many would pass the side walls, were they gone
-    if (is_open or min(seen.gaps[:2]) > seen.height / 8) and is_only_cut(framed, seen.height):
+    if not is_open and _crowd_at_a_side(framed):
+        return "box"
+    if is_only_cut(framed, seen.height):
+        report.rival = "strip"
         report.notes.append(
             "The curves all end at one height. They are taken to have been cut there; set "
             "domain='strip' if a wall stopped them."
         )
         return "half-plane"
-    return "strip" if is_open else "box"
+    report.rival = "half-plane"
+    return "strip"
 
 
 def _in_box(seen: Survey, near: float, report: Report) -> Region:
@@ -112,7 +127,7 @@ def _in_box(seen: Survey, near: float, report: Report) -> Region:
     if not seen.height <= LONGEST * seen.width:
         raise ValueError(f"the box is over {LONGEST} times as long as it is wide: cut the curves")
     if max(seen.gaps) > near:
-        report.doubts.append(f"the walls are estimated from curves that shun them. {ADVICE}")
+        report.doubts.append(ESTIMATED)
     if seen.goal is None and seen.height > 4 * seen.width:  # from afar, the far side is a point
         return box.bound_for(complex((box.left + box.right) / 2, box.top), near)
     return box
@@ -159,3 +174,35 @@ def between_walls(
             f"the curves stop inside the {region.name}, so their goal is a guess. Give them whole"
         )
     return region
+
+
+def _shunned_wall(reaches: Floats, kappa: float) -> tuple[float, float]:
+    """Where a wall stands, and how unsure that is, from how far each curve goes towards it.
+
+    SLE comes within a distance d of a given point of a wall with a chance that is proportional to
+    d^(8/kappa - 1), and of a long stretch of it with d^(8/kappa - 2). The power halfway between
+    fits loop-erased walks in a square. It says how the k-th nearest curve's distance grows with k.
+    """
+    farthest = np.sort(reaches)[::-1][: max(len(reaches) // 16, 9)]
+    power = 1 / np.clip(8 / max(kappa, 1) - 1.5, 1, 4)
+    _, wall = np.polyfit((np.arange(len(farthest)) + 0.7) ** power, farthest, 1)
+    wall = max(wall, farthest[0])
+    return wall, wall - np.median(farthest[:5])
+
+
+def shunned_walls(framed: Frame, box: Region, near: float, kappa: float) -> tuple[Region, Region]:
+    """For curves that stay clear of some walls: the likely box, and the widest that may be."""
+    reaches, middle = framed.reaches(trim=1), np.median(np.real(list(framed.starts.values())))
+    walls, margins = np.array([-box.left, box.right, box.top]), np.zeros(3)
+    towards = [-reaches[:, 0], reaches[:, 1], reaches[:, 3]]
+    if np.isclose(box.left + box.right, 2 * middle):  # both sides say the same
+        both = np.concatenate([towards[0] + middle, towards[1] - middle])
+        towards[:2] = both - middle, both + middle
+    for side, gap in enumerate(survey(framed, None, near).gaps):
+        if gap > 0:
+            walls[side], margins[side] = _shunned_wall(towards[side], kappa)
+    likely, widest = (
+        replace(box, left=-left, right=right, top=top)
+        for left, right, top in (walls, walls + margins)
+    )
+    return likely, widest

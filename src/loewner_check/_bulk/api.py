@@ -8,23 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from loewner._shared import Curve, Floats, Seed, chance, count_workers, reals
+from loewner._shared import Floats, Seed, chance, count_workers, reals
 from loewner_batch import progress_bar
 
 from .._geometry import likeness
-from .._geometry.plane import without_repeats
 from .._lines.choice import advice
 from .._lines.tracing import LineOptions, Tracer
 from .._reading.memory import each_curve, each_field
 from .._verdict import UNDECIDED
 from .extent import LEAST_RADII
-from .lines import MARGIN, Lines
+from .lines import MARGIN, Lines, lines_of_curves
 from .result import BulkAssessment
 from .rules import ON_THE_CHOICE
 from .survey import Survey
 from .weighing import needs_more_windows, weigh
 
-_JUMP = 20  # median steps
 _USUAL_LEVELS = 0.1  # a significance level above this may have been meant as a height
 
 
@@ -52,37 +50,10 @@ def _assess(
     return weigh(survey, level, rng, **doubts())
 
 
-def _pieces(curve: Curve) -> list[Curve]:
-    """A curve cut at its jumps. One that ends within a step or two of its start is closed."""
-    curve = without_repeats(curve)
-    if len(curve) < 4:
-        return []
-    steps = np.abs(np.diff(curve))
-    usual = np.median(steps)
-    if abs(curve[-1] - curve[0]) < 1e-5 * usual:
-        curve = curve[:-1]
-    if abs(curve[-1] - curve[0]) < 2 * usual:
-        curve = np.append(curve, curve[0])
-    return np.split(curve, np.flatnonzero(steps[: len(curve) - 1] > _JUMP * usual) + 1)
-
-
-def _lines_of_curves(curves: Any, notes: list[str]) -> Iterator[Lines]:
+def _frame_of_curves(curves: Any, notes: list[str]) -> Iterator[Lines]:
     if isinstance(curves, np.ndarray) and curves.ndim == (1 if np.iscomplexobj(curves) else 2):
         curves = [curves]
-    cut_curves = [_pieces(curve) for curve in each_curve(curves)]
-    if not cut_curves:
-        raise ValueError("there are no curves to assess")
-    jumps = sum(len(parts[1:]) for parts in cut_curves)
-    pieces = [(k, piece) for k, parts in enumerate(cut_curves) for piece in parts if len(piece) > 3]
-    if jumps:
-        notes.append(f"The curves were cut at {jumps:,} jumps of over {_JUMP} usual steps.")
-    distinct = {(len(z), z[0], z[-1], z.sum()): (k, z) for k, z in pieces}
-    if len(distinct) < len(pieces):
-        notes.append(f"{len(pieces) - len(distinct):,} curves repeat others, and are left out.")
-    if distinct:
-        numbers, kept = zip(*distinct.values(), strict=True)
-        lines = Lines(np.concatenate(kept), np.cumsum([0, *map(len, kept)]), parts=numbers)
-        lines.gather()
+    if lines := lines_of_curves(each_curve(curves), notes):
         yield lines
 
 
@@ -129,7 +100,7 @@ def assess_bulk(
     """
     notes: list[str] = []
     begin = functools.partial(Survey, are_fields=False, has_loops=False)
-    found = _assess(_lines_of_curves(curves, notes), begin, radii, level, rng, workers, progress)
+    found = _assess(_frame_of_curves(curves, notes), begin, radii, level, rng, workers, progress)
     found.notes += notes
     return found
 

@@ -1,5 +1,7 @@
 """The curves of one frame, laid end to end, and where on them windows may be rooted."""
 
+import zlib
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ from numpy.lib.recfunctions import unstructured_to_structured
 from loewner._shared import Curve, Floats
 
 from .._geometry.likeness import Indices
-from .._geometry.plane import mean_turn
+from .._geometry.plane import mean_turn, without_repeats
 from .._geometry.shape import MOST_UNEVEN, TURN
 from .._lines.contours import Contours
 from .windows import ROOT, Roots
@@ -17,6 +19,7 @@ MARGIN = 3  # radii, between a root and any edge, hole or end of its curve
 LONG = 8  # radii, across a curve that is to count as endless
 SIDE = 5  # a frame is cut into SIDE by SIDE tiles
 TILES = SIDE**2
+_JUMP = 20  # median steps
 
 
 class Resolution(NamedTuple):
@@ -122,3 +125,37 @@ class Lines:
             has_room &= to_holes > margin
         fields = start, start + length, start + along, direction * stride, available
         return unstructured_to_structured(np.column_stack(fields)[has_room], ROOT)
+
+
+def _pieces(curve: Curve) -> list[Curve]:
+    """A curve cut at its jumps. One that ends within a step or two of its start is closed."""
+    curve = without_repeats(curve)
+    if len(curve) < 4:
+        return []
+    steps = np.abs(np.diff(curve))
+    usual = np.median(steps)
+    if abs(curve[-1] - curve[0]) < 1e-5 * usual:
+        curve = curve[:-1]
+    if abs(curve[-1] - curve[0]) < 2 * usual:
+        curve = np.append(curve, curve[0])
+    return np.split(curve, np.flatnonzero(steps[: len(curve) - 1] > _JUMP * usual) + 1)
+
+
+def lines_of_curves(curves: Iterable[Curve], notes: list[str]) -> Lines | None:
+    """Separate curves as one frame, or None if no curve has more than a few points."""
+    cut_curves = [_pieces(curve) for curve in curves]
+    if not cut_curves:
+        raise ValueError("there are no curves to assess")
+    jumps = sum(len(parts[1:]) for parts in cut_curves)
+    pieces = [(k, piece) for k, parts in enumerate(cut_curves) for piece in parts if len(piece) > 3]
+    if jumps:
+        notes.append(f"The curves were cut at {jumps:,} jumps of over {_JUMP} usual steps.")
+    distinct = {(len(z), z.sum(), zlib.crc32(z.tobytes())): (k, z) for k, z in pieces}
+    if len(distinct) < len(pieces):
+        notes.append(f"{len(pieces) - len(distinct):,} curves repeat others, and are left out.")
+    if not distinct:
+        return None
+    numbers, kept = zip(*distinct.values(), strict=True)
+    lines = Lines(np.concatenate(kept), np.cumsum([0, *map(len, kept)]), parts=numbers)
+    lines.gather()
+    return lines

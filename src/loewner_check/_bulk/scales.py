@@ -30,7 +30,7 @@ class Trend(NamedTuple):
     weights: Floats  # of the values, in the limit
 
 
-def _quantities(sums: Floats) -> dict[str, Floats]:
+def quantities(sums: Floats) -> dict[str, Floats]:
     """Each quantity by radius, from sums whose last axes are (set, radius, term).
 
     Sums are divided by the windows' total time, not their number. By Wald's identity that keeps
@@ -72,8 +72,8 @@ def _trend(radii: Floats, values: Floats, replicas: list[Floats], slack: Floats 
 
 def trends(radii: Floats, blocks: list[Floats], rng: np.random.Generator) -> dict[str, Trend]:
     """Every quantity that was measured at all the radii, given the sums for each kind of block."""
-    whole = _quantities(blocks[0].sum(axis=0))
-    replicas = [_quantities(resampled(b, rng)[1:]) for b in blocks if len(b) >= LEAST_BLOCKS]
+    whole = quantities(blocks[0].sum(axis=0))
+    replicas = [quantities(resampled(b, rng)[1:]) for b in blocks if len(b) >= LEAST_BLOCKS]
     found = {}
     for name, values in whole.items():
         if not np.isnan(values).any():

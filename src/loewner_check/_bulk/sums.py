@@ -45,7 +45,7 @@ class _Batch(NamedTuple):
     roots: Roots
 
 
-def _terms(rows: Floats) -> Floats:
+def terms_of(rows: Floats) -> Floats:
     """Each window's part of the sums."""
     u1, u2 = np.clip(rows[:, [U1, U2]], -_MOST_JUMP, _MOST_JUMP).T
     d1, d2, slant = rows[:, [D1, D2, SLANT]].T
@@ -163,7 +163,7 @@ class FrameSums:
             lines.tile(lines.points[places], curves),
             places * TILES // len(lines.points),
         )
-        terms = _terms(rows)
+        terms = terms_of(rows)
         for sums, blocks in zip(self._sums, (tiles, stretches), strict=True):
             np.add.at(sums[:, which, k], blocks, terms)
         if which == ON_LONG and k not in self.examples:

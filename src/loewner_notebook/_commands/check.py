@@ -42,8 +42,9 @@ OPTIONS: dict[str, dict[str, Any]] = {  # the keywords of `check`, as argparse t
     "kind": {"choices": ("curves", "fields"), "help": "what the file holds"},
     "read_options": {"type": literal, "metavar": "DICT",
                      "help": "for the reader, as in \"{'columns': (1, 2)}\""},
-    "domain": {"help": "for the boundary method: half-plane, box, strip, cylinder or disc"},
-    "bounds": {"type": literal, "metavar": "LEFT,RIGHT,BOTTOM,TOP", "help": "of that domain"},
+    "domain": {"help": "of the curves: half-plane, box, strip, cylinder, disc or polygon"},
+    "bounds": {"type": literal, "metavar": "LEFT,RIGHT,BOTTOM,TOP",
+               "help": 'of that domain, or the corners of a polygon, as in "[[0,0],[9,0],[0,9]]"'},
     "edge": {"help": "on which the curves start: bottom, left, top or right"},
     "t_max": {"type": float, "help": "the last time that the boundary method tests"},
 }  # fmt: skip

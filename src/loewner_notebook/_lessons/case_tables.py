@@ -1,11 +1,14 @@
 """The tables of notebook 2, set out for reading and for LaTeX."""
 
 import re
+import textwrap
 
 import pandas as pd
 
 from .._figures.numbers import typeset
 from .._figures.style import LABELS
+from .._models.caveats import in_short
+from .._models.kappas import in_words
 from .._study import Study
 from .wording import Wording
 
@@ -19,15 +22,19 @@ def _in_brackets(value: float, error: float) -> str:
 
 
 def _print_kappas(words: Wording, kappa: pd.DataFrame) -> None:
-    is_built_in = kappa.model.isin(words.built_in)
-    for row in kappa[is_built_in & (kappa.distortion == words.undistorted)].itertuples():
-        exact, label = _EXACT_KAPPA[row.model], words.labels[row.model]
-        z = 2 * (row.kappa - exact) / row.error
-        print(f"Undistorted, {label} is {z:+.1f} standard deviations from {exact:.3g}.")
-    for row in kappa[~is_built_in].itertuples():
+    for row in kappa.itertuples():
+        label = words.labels[row.model] if row.model in words.built_in else row.model
+        if row.model in words.built_in and row.distortion != words.undistorted and not row.cause:
+            continue
         case = f" at {words.letter} = {row.distortion:g}" if words.is_distorted else ""
-        doubts = f" (caveats: {row.caveats})" if getattr(row, "caveats", "") else ""
-        print(f"{row.model}{case}: κ = {typeset(row.kappa, row.error)}{doubts}")
+        if row.cause:
+            effective = typeset(row.effective_kappa, row.effective_error)
+            value = f"is withheld, since {in_short(row.cause)}. The effective value is {effective}"
+        else:
+            value = f"= {typeset(row.kappa, row.error)}"
+        if row.model in words.built_in and row.distortion == words.undistorted:
+            value += f", and the exact value is {_EXACT_KAPPA[row.model]:.3g}"
+        print(textwrap.fill(f"{label}{case}: κ {value}.", 96, subsequent_indent="  "))
 
 
 def kappa_table(study: Study, words: Wording, kappa: pd.DataFrame) -> pd.DataFrame:
@@ -35,6 +42,8 @@ def kappa_table(study: Study, words: Wording, kappa: pd.DataFrame) -> pd.DataFra
     published = published[published.model.isin(words.compared)]
     both = kappa.merge(published, "left", ["model", "distortion"], suffixes=("", "_paper"))
     columns = {"κ": (both.kappa, both.error)}
+    if (is_withheld := both.cause != "").any():
+        columns["effective κ"] = both.effective_kappa, both.effective_error
     if both.kappa_paper.notna().any():
         columns["κ in the paper"] = both.kappa_paper, both.error_paper
     cases = pd.DataFrame({"model": both.model.map(words.labels)})
@@ -43,17 +52,23 @@ def kappa_table(study: Study, words: Wording, kappa: pd.DataFrame) -> pd.DataFra
     short = cases.copy() if words.is_distorted else cases[["model"]].copy()
     for title, pair in columns.items():
         short[title] = list(map(_in_brackets, *pair))
-    caption = words.caption(
-        r"The slope $\kappa$ of the variance against the time.",
-        "Brackets hold two standard deviations, in units of the last digit.",
+    short["κ"] = short["κ"].mask(is_withheld, "withheld")
+    detail = (
+        "Brackets hold the error in units of the last digit. It is two standard deviations, and "
+        r"for our $\kappa$ it includes allowances for the lattice and for any walls."
     )
+    if is_withheld.any():
+        causes = "; ".join(dict.fromkeys(both.cause[is_withheld].map(in_short)))
+        detail += f" The effective value is the fit at this size. No more is given where {causes}."
+    caption = words.caption(r"The slope $\kappa$ of the variance against the time.", detail)
     study.latex("kappa", short, caption=caption)
 
-    columns["κ, with an intercept"] = both.kappa_with_intercept, both.error_with_intercept
+    columns["effective κ, with an intercept"] = both.kappa_with_intercept, both.error_with_intercept
     for title, pair in columns.items():
         cases[title] = list(map(typeset, *pair))
+    cases["κ"] = list(map(in_words, both.kappa, both.error, both.cause))
     cases["its error if independent"] = both.error_if_independent.map(typeset)
-    if words.doubts:
+    if words.doubts and "n_effective" in both:
         cases["effective curves"], cases["caveats"] = both.n_effective, both.caveats
     _print_kappas(words, kappa)
     return cases.set_index(["model", words.letter])
@@ -67,7 +82,7 @@ def by_test(p_values: pd.DataFrame, model: str, values: str = "p_value") -> pd.D
 
 
 def write_p_values(study: Study, words: Wording, p_values: pd.DataFrame) -> None:
-    text = p_values.p_value.map(typeset) + p_values.few_samples.map({True: "*", False: ""})
+    text = p_values.p_value.mask(p_values.few_samples).map(typeset)
     headers = LABELS | {"distortion": f"${words.symbol}$", "n_samples": "$N$"}
     for name, label in words.labels.items():
         flat = by_test(p_values.assign(text=text), name, "text").reset_index()
@@ -77,7 +92,7 @@ def write_p_values(study: Study, words: Wording, p_values: pd.DataFrame) -> None
             flat = flat.drop(columns="distortion")
         caption = (
             f"The p-values of six tests on the first $N$ curves of {label}{words.clause('where')}. "
-            f"An asterisk marks a test that expects under five curves in a cell.{words.doubts}"
+            f"A cell is empty where the test has too few curves for a valid p-value.{words.doubts}"
         )
         file_name = re.sub(r"[^\w.-]+", "_", name).strip("_")
         study.latex(f"p_values_{file_name}", flat, headers, caption=caption)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from loewner._shared import MODELS
 
+from .._models.kappas import upgraded
 from .._models.prepared import Measure
 from .._models.run import Models
 from .._study import Study
@@ -71,11 +72,13 @@ class Cases(Models):
         """Store `every_case(measure, ...)` with this run's parameters, as `Study.table` does.
 
         If a model of your own has dependent samples, each column that is an error is widened. A
-        measure that `is_test` is instead given only samples that are far enough apart.
+        measure that `is_test` is instead given only samples that are far enough apart. A measure's
+        `kappa` and `error` become the columns `effective_kappa` and `effective_error`. The table's
+        own `kappa` has an error that allows for bias, or is empty with its `cause`.
         """
         if self._words.doubts is None:
             self._words.doubts = self._caveats()
-        return self._study.table(
+        table = self._study.table(
             name,
             self._experiment(every_case, measure, is_test),
             models=list(self.chosen.values()),
@@ -84,6 +87,7 @@ class Cases(Models):
             distortion_kind=self.kind,
             **{key: getattr(self._study.size, key) for key in _SAMPLING},
         )
+        return upgraded(table) if "kappa" in table else table
 
     def count(self, checks: pd.DataFrame) -> None:
         """Print the steps unzipped, from the table `sample_checks`, and note the curves used."""

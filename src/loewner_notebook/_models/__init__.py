@@ -3,4 +3,4 @@
 from loewner_check._shared import BOUNDARY_NUMERICS
 
 # See loewner_batch/_numerics.py for when to raise this version.
-NUMERICS = {"own models": 1} | BOUNDARY_NUMERICS
+NUMERICS = {"own models": 2} | BOUNDARY_NUMERICS

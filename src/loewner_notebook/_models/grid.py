@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 import numbers
+import re
 import string
 from collections.abc import Mapping
 from typing import Any
@@ -35,7 +36,7 @@ def checked_grid(over: Any, size_parameter: Any) -> dict[str, list[Any]]:
             raise ValueError(f"the values of {name} in over must be numbers or text, not {given!r}")
         if len({isinstance(value, str) for value in values}) > 1:
             raise ValueError(f"the values of {name} in over mix text with numbers: {given!r}")
-        grid[name] = list(dict.fromkeys(values))
+        grid[name] = list(dict.fromkeys(values))  # in which 1 and 1.0 are one value
     if size_parameter is not None:
         if size_parameter not in grid:
             names = ", ".join(grid) or "none"
@@ -81,6 +82,10 @@ def model_at(given: Any, point: Point, read_options: Mapping[str, Any], keep: Ke
         model = named_function(call, 1, point)
     else:
         model = _file_at(str(items[0]), point, read_options, keep)
+    for name, value in point.items():  # 1.0 has the name of 1, and so has its random numbers
+        if isinstance(value, float) and value.is_integer():
+            whole = rf"\b{re.escape(f'{name}={value}')}(?=[,)])"
+            model.__name__ = re.sub(whole, f"{name}={int(value)}", model.__name__)
     model.__name__ = safe_name(model.__name__)
     if point and callable(model):
         give_own_stream(model)

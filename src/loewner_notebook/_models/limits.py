@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from loewner._shared import CELLS, Floats
+from loewner_check._shared import OF_THE_LATTICE
 
 TESTS = ["ks_half", "ks_end", "z", "chi2_a", "chi2_b", "chi2_c"]
 _LEAST_SIZES = 3
@@ -16,7 +17,7 @@ _LEVEL_DRIFT = 1.5  # standard deviations of the slope against log L, up to whic
 _SURE_DRIFT = 3.0  # the same, from which a drift is stated as a fact
 _BETTER_FIT = 6.0  # in chi-squared, by which a law in 1/L must beat a steady drift in log L
 _LEAST_FIT = 0.01  # the p-value under which a law in 1/L does not fit
-_GRAVE = ("variance_not_level", "short_chain", "not_equilibrated", "leaps", "flawed_curves")
+_BEYOND_DOUBT = 1e-20  # a p-value under this at the largest size rules out a limit
 
 
 def _line(x: Floats, y: Floats, sigma: Floats) -> tuple[Floats, Floats, float]:
@@ -26,16 +27,23 @@ def _line(x: Floats, y: Floats, sigma: Floats) -> tuple[Floats, Floats, float]:
     return values, np.sqrt(np.diag(covariance)), float(residuals @ residuals)
 
 
-def limit_of(sizes: Floats, kappa: Floats, error: Floats, caveats: list[str]) -> dict[str, Any]:
+def limit_of(sizes: Floats, kappa: Floats, error: Floats, causes: list[str]) -> dict[str, Any]:
     """Kappa at an infinite size, if the largest sizes support a value. The sizes must increase.
 
     They do if kappa is level, or if its changes are seen to shrink as 1/L. A steady drift in log L
-    is what a crossover looks like, and a fit in 1/L would stop it short.
+    is what a crossover looks like, and a fit in 1/L would stop it short. The values are the
+    effective ones, and `causes` says why each is not kappa. Only the lattice is a cause that the
+    fit removes, so the sizes up to the last with any other cause are left out.
     """
     nothing = {"kappa": math.nan, "error": math.nan}
     if len(sizes) < _LEAST_SIZES:
         return nothing | {"finding": "too few sizes"}
     count = max(int(np.sum(sizes >= sizes[-1] / _SPAN)), _LEAST_SIZES)
+    grave = [k for k, cause in enumerate(causes) if cause and cause not in OF_THE_LATTICE]
+    usable = len(sizes) - 1 - grave[-1] if grave else len(sizes)
+    count = min(count, usable)
+    if usable < _LEAST_SIZES:
+        return nothing | {"finding": f"in doubt, for {causes[grave[-1]]}"}
     sizes, kappa, sigma = sizes[-count:], kappa[-count:], error[-count:] / 2
     (slope, _), (slope_sigma, _), steady_misfit = _line(np.log(sizes), kappa, sigma)
     (_, limit), (_, limit_sigma), misfit = _line(1 / sizes, kappa, sigma)
@@ -46,8 +54,6 @@ def limit_of(sizes: Floats, kappa: Floats, error: Floats, caveats: list[str]) ->
         return nothing | {"finding": f"{verb} {'upward' if slope > 0 else 'downward'}"}
     if not fits:
         return nothing | {"finding": "changes irregularly"}
-    if grave := [cause for cause in caveats[-1].split() if cause in _GRAVE]:
-        return nothing | {"finding": f"in doubt, for {grave[0]}"}
     extrapolated = abs(limit - kappa[-1])  # the law in 1/L is only assumed, so this counts too
     error_of_limit = math.hypot(2 * limit_sigma, extrapolated)
     return {"kappa": limit, "error": error_of_limit, "finding": "levels off"}
@@ -66,7 +72,8 @@ def _effects(rows: pd.DataFrame, test: str) -> tuple[Floats, Floats]:
 def fate_of_rejection(sizes: Floats, rows: pd.DataFrame, level: float) -> str:
     """Whether a rejection fades with the size or persists. The rows have a p-value for each test.
 
-    An effect of the lattice falls at least as fast as 1/L, by the measure of `_effects`.
+    An effect of the lattice falls at least as fast as 1/L, by the measure of `_effects`. A
+    rejection fades only if it is gone at the largest size.
     """
     p_values = rows[TESTS].fillna(1.0).to_numpy(float)
     rejects = p_values.min(axis=1) < level / len(TESTS)
@@ -76,13 +83,31 @@ def fate_of_rejection(sizes: Floats, rows: pd.DataFrame, level: float) -> str:
     effect, sigma = _effects(rows, TESTS[p_values[last].argmin()])
     if len(sizes) < 2:
         return "cannot be told"
-    earlier = -2 if rejects[-1] else last
-    if effect[earlier] - effect[-1] > 2 * math.hypot(sigma[earlier], sigma[-1]):
-        return "fades"
+    if not rejects[-1]:
+        has_fallen = effect[last] - effect[-1] > 2 * math.hypot(sigma[last], sigma[-1])
+        return "fades" if has_fallen else "cannot be told"
     left = sizes[:-1] / sizes[-1]  # of an effect of the lattice, at the largest size
     surplus = (effect[-1] - left * effect[:-1]) / np.hypot(sigma[-1], left * sigma[:-1])
     was_seen = np.any(effect[:-1] > sigma[:-1])
-    return "persists" if rejects[-1] and was_seen and np.nanmax(surplus) > 2 else "cannot be told"
+    return "persists" if was_seen and np.nanmax(surplus) > 2 else "cannot be told"
+
+
+def _findings(done: pd.DataFrame, size: str | None, level: float) -> dict[str, Any]:
+    """The limit and the fate of any rejection, from the rows of one series in order of size."""
+    sizes = done[size].to_numpy(float) if size else np.ones(len(done))
+    kappa, error = done.effective_kappa.to_numpy(), done.random_error.to_numpy()
+    found = limit_of(sizes, kappa, error, done.cause.tolist())
+    if not len(done):
+        return found | {"rejection": "cannot be told"}
+    largest, fate = done.iloc[-1], fate_of_rejection(sizes, done, level)
+    # The fit may not remove the bias that is left at the largest size.
+    found["error"] += largest.effective_error + largest.allowance - largest.random_error
+    if fate != "none" and largest.cause == "domain_in_doubt":  # a wrong domain makes tests reject
+        fate = "cannot be told"
+    stays = largest[TESTS].min() < _BEYOND_DOUBT
+    if found["finding"] == "levels off" and (fate == "persists" or stays):
+        found = {"kappa": math.nan, "error": math.nan, "finding": "in doubt, for a rejection"}
+    return found | {"rejection": fate}
 
 
 def limits_of(
@@ -93,15 +118,9 @@ def limits_of(
     for values, group in (
         sweep.groupby(others, sort=False, dropna=False) if others else [((), sweep)]
     ):
-        done = group.dropna(subset="kappa")
-        done = done.sort_values(size) if size else done
-        sizes = done[size].to_numpy(float) if size else np.ones(len(done))
-        kappa, error = done.kappa.to_numpy(), done.random_error.to_numpy()
+        done = group.dropna(subset="effective_kappa")
         row = dict(zip(others, values, strict=True))
-        row |= limit_of(sizes, kappa, error, done.caveats.tolist())
-        if len(done):  # the fit may not remove the bias that walls give to the largest size
-            row["error"] += (done.error - done.random_error).iloc[-1]
-        row["rejection"] = fate_of_rejection(sizes, done, level) if len(done) else "cannot be told"
+        row |= _findings(done.sort_values(size) if size else done, size, level)
         row["n_sizes"] = len(done)
         row["caveats"] = " ".join(dict.fromkeys(" ".join(group.caveats).split()))
         rows.append(row)

@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,9 @@ class StoredCurves(OwnModel, Sequence[Any]):
 
     def __getitem__(self, index: Any) -> Any:
         return self._curves[index]
+
+    def part(self, numbers: Iterable[int]) -> "StoredCurves":
+        return StoredCurves(self.__name__, [self._curves[number] for number in numbers])
 
 
 def _read(path: Path, options: Mapping[str, Any]) -> StoredCurves:
@@ -59,11 +62,15 @@ def load_model(given: Any, read_options: Mapping[str, Any], keep: Keeper) -> Any
     )
 
 
+def _as_code(mark: re.Match[str]) -> str:
+    return f"%{ord(mark[0]):02X}"
+
+
 def safe_name(name: str) -> str:
-    """A name that is safe in a file's name, in a figure and in LaTeX."""
+    """A name that is safe in a figure and in LaTeX. Different arguments stay different in it."""
     stem, bracket, arguments = name.partition("(") if name.endswith(")") else (name, "", "")
     stem = re.sub(r"[^\w.-]+", "_", stem).strip("_.") or "model"
-    return stem + bracket + re.sub(r"[^\w.+=,()\[\] -]+", "_", arguments)
+    return stem + bracket + re.sub(r"[^\w.+=,()\[\] -]", _as_code, arguments)
 
 
 def give_own_stream(model: OwnFunction) -> None:

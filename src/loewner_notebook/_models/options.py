@@ -7,25 +7,11 @@ from typing import Any
 
 from loewner import distort
 from loewner._shared import above, chance, checked_tolerance, one_of
-from loewner_check._shared import DOMAINS
+from loewner_check._shared import DOMAINS, plain_bounds
 
 from .plan import Request
 from .prepared import Sampling
 from .variables import KeptVariables, names_bound_in
-
-
-def _bounds(given: Any) -> list[float] | None:
-    """Four numbers, which papermill may have passed as text such as "0,64,0,inf"."""
-    if given is None:
-        return None
-    words = given.strip("()[]").split(",") if isinstance(given, str) else given
-    try:
-        left, right, bottom, top = map(float, words)
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"bounds must be four numbers, (left, right, bottom, top), not {given!r}"
-        ) from None
-    return [left, right, bottom, top]
 
 
 def reader_options(size: SimpleNamespace) -> dict[str, Any]:
@@ -42,7 +28,7 @@ def request_of(size: SimpleNamespace, strengths: list[float], kind: Any) -> Requ
         distort([0, 1j, 1 + 1j], strength, kind=kind)  # refuses a bad one at once
     domain = None if size.domain is None else one_of("domain", size.domain, DOMAINS)
     last_time = None if size.last_time is None else above("last_time", size.last_time)
-    return Request(size.seed, strengths, kind, domain, _bounds(size.bounds), last_time)
+    return Request(size.seed, strengths, kind, domain, plain_bounds(size.bounds), last_time)
 
 
 def sampling_of(size: SimpleNamespace) -> Sampling:

@@ -1,13 +1,11 @@
 """What a pilot is asked, and what it finds."""
 
+import json
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from loewner._shared import HALF_PLANE, Domain, Doubt, Floats
-
-from .domains import Placement
+from loewner._shared import HALF_PLANE, Domain
+from loewner_check._shared import Basis, Placement, Wishes
 
 _IN_A_TABLE = ("n_curves", "earliest_end", "median_end", "last_time")
 
@@ -23,17 +21,21 @@ class Request(NamedTuple):
     last_time: float | None = None
     n_curves: int | None = None
 
+    def wishes(self, edge: str | None = None) -> Wishes:
+        return Wishes(self.strengths, self.kind, self.domain, self.bounds, self.last_time, edge)
+
 
 class Plan(NamedTuple):
     """What a pilot found, as plain values.
 
+    facts: those of the curves' `Placement`, unless they lie in the upper half plane as they are.
     clock: in a mapped domain, the ten times at which U is read.
-    wall_effect: the share of kappa by which the estimated walls may be misleading.
+    order: for a file, the number of the curve that gives each sample.
     """
 
     description: str
     facts: dict[str, Any] | None
-    doubts: list[Doubt]
+    basis: Basis
     notes: list[str]
     is_harmless: bool
     is_chain: bool
@@ -42,29 +44,18 @@ class Plan(NamedTuple):
     median_end: float = math.nan
     last_time: float = math.nan
     clock: list[float] | None = None
-    wall_effect: float = 0.0
+    order: list[int] | None = None
+
+    def to_json(self) -> str:
+        return json.dumps(self._asdict())
+
+    @staticmethod
+    def from_json(text: str) -> "Plan":
+        values = json.loads(text)
+        return Plan(**values | {"basis": Basis.from_lists(values["basis"])})
 
     def domain(self) -> Domain:
         return Placement(self.facts) if self.facts else HALF_PLANE
-
-    def lattice_bias(self, kappa: float) -> float:
-        """By how much kappa may be off, because the walls are known only to about a lattice step.
-
-        Rough curves touch the walls more, and feel this more. The factor of a half was read from
-        percolation and the Ising model, in boxes of 32 to 128 steps.
-        """
-        if not (self.clock and self.facts):
-            return 0.0
-        left, right, bottom, top = self.facts["box"]
-        return kappa**2 / 2 * self.facts["near"] / min(right - left, top - bottom)
-
-    def random_error(self, kappa: float, error: float) -> float:
-        """A statistical error, with that of the estimated walls."""
-        return math.hypot(error, self.wall_effect * kappa)
-
-    def whole_error(self, kappa: float, error: float) -> float:
-        """The lattice's bias is the same in every run, so it adds in full."""
-        return self.random_error(kappa, error) + self.lattice_bias(kappa)
 
     def time_in_words(self) -> str:
         if math.isnan(self.earliest_end):
@@ -83,9 +74,3 @@ class Plan(NamedTuple):
             "equation": facts["equation"],
             "is_mapped": bool(self.clock),
         }
-
-
-def on_the_clock(u: Any, clock: Floats, last_time: float) -> Any:
-    """Rescale each increment as if its interval were T/10. Brownian motion stays what it was."""
-    weights = np.sqrt(last_time / len(clock) / np.diff(clock, prepend=0))
-    return np.cumsum(np.diff(u, prepend=0) * weights, axis=-1)

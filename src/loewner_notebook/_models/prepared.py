@@ -7,28 +7,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from loewner import Samples
+from loewner import KappaFit, Samples
 from loewner._shared import (
     HALF_PLANE,
     SAME_CURVES,
+    TENTHS,
     Curve,
     Doubt,
-    Examination,
     Floats,
     drawn_curves,
-    examine,
     least_distorted,
-    repeated,
     sample,
-    without_repeats,
 )
 from loewner_batch import Habits, Identified, digest, to_json
-from loewner_check._shared import first_copies_of
+from loewner_check._shared import Judgement, is_neutral, judge, on_the_clock
 
-from .caveats import TENTHS, further_doubts, with_remedy
-from .loading import StoredCurves
+from .caveats import coarse_lattice
+from .kappas import columns_of
 from .pilot import pilot
-from .plan import Plan, Request, on_the_clock
+from .plan import Plan, Request
 
 Measure = Callable[[Floats, Any], Iterator[dict[str, Any]]]
 _LEAST_CURVES = 10
@@ -45,8 +42,17 @@ class Sampling(NamedTuple):
 
 class _Examined(NamedTuple):
     samples: Samples  # by strength, and without the curves that do not count
-    found: Examination
-    doubts: list[Doubt]
+    judgement: Judgement
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        return self.judgement.doubts
+
+    @property
+    def tested(self) -> Any:
+        """The places, among the samples, of those that are independent enough for the tests."""
+        found = self.judgement.found
+        return np.searchsorted(found.kept, found.tested)
 
 
 class Prepared(Identified):
@@ -82,11 +88,17 @@ class Prepared(Identified):
 
     @functools.cached_property
     def examined(self) -> _Examined:
-        """The samples, and the doubts about them at the mildest strength."""
+        """The samples, and the judgement on them at the mildest strength."""
         (samples, doubts), plan, request = self._drawn(), self.plan, self._request
         mildest = least_distorted(request.strengths, request.kind)
         u = samples.u[mildest].astype(float) / np.sqrt(plan.last_time)
-        found = examine(u, TENTHS, samples.steps[mildest])
+        steps, basis = (
+            samples.steps[mildest],
+            plan.basis._replace(doubts=plan.basis.doubts + doubts),
+        )
+        chain_length = self._sampling.chunk_size if plan.is_chain else len(u)
+        judgement = judge(u, steps, basis, chain_length)
+        found = judgement.found
         if SAME_CURVES in found.doubts:
             raise ValueError(f"{self.__name__}: {SAME_CURVES.message}")
         if len(found.kept) < min(_LEAST_CURVES, len(u)):
@@ -100,14 +112,10 @@ class Prepared(Identified):
                 f"{TENTHS[is_fixed].max():g} T, so there is nothing to fit. The curves must differ "
                 "sooner than that: make them longer, or give a later last_time"
             )
-        is_undistorted = request.strengths[mildest] == (0 if request.kind == "shear" else 1)
-        level = self._sampling.level if is_undistorted else None
-        doubts += found.doubts
-        doubts += further_doubts(
-            u, samples.steps[mildest], found, plan, self._sampling.chunk_size, level
-        )
-        kept = Samples(samples.u[:, found.kept], samples.steps[:, found.kept])
-        return _Examined(kept, found, [with_remedy(doubt) for doubt in [*plan.doubts, *doubts]])
+        if is_neutral(request.strengths[mildest], request.kind):
+            level = self._sampling.level
+            judgement.doubts.extend(coarse_lattice(u[found.tested], np.median(steps), level))
+        return _Examined(Samples(samples.u[:, found.kept], samples.steps[:, found.kept]), judgement)
 
     def sample(self, n_samples: int, times: Floats, **options: Any) -> Samples:
         """The examined samples, if they are those asked for, or else others in the same domain."""
@@ -121,23 +129,22 @@ class Prepared(Identified):
         alone = not self.plan.is_harmless
         return sample(self.source, n_samples, times, domain=self._domain, alone=alone, **options)[0]
 
-    def _with_allowance(self, row: dict[str, Any]) -> dict[str, float]:
-        errors = [name for name in ("error", "error_with_intercept") if name in row]
-        whole = {name: self.plan.whole_error(row["kappa"], row[name]) for name in errors}
-        return whole | {"allowance": whole["error"] - row["error"]}
+    def kappa_columns(self, effective: KappaFit) -> dict[str, Any]:
+        """What a table says of kappa, given the fit to this model's samples at any strength."""
+        judgement = self.examined.judgement
+        count = round(len(judgement.found.kept) / judgement.found.dependence.factor)
+        return columns_of(effective, judgement) | {"n_effective": count}
 
     def widening(self, measure: Measure) -> Measure:
-        """A measure whose errors allow for dependence, and whose rows carry the model's doubts."""
+        """A measure whose errors allow for dependence, and whose kappa is right or withheld."""
 
         def widened(u: Floats, steps: Any) -> Iterator[dict[str, Any]]:
-            factor = self.examined.found.dependence.factor
+            factor = self.examined.judgement.found.dependence.factor
             for row in measure(u, steps):
-                row |= {name: row[name] * factor**0.5 for name in row if "error" in name}
-                if "kappa" in row:
-                    causes = dict.fromkeys(doubt.cause for doubt in self.examined.doubts)
-                    row |= self._with_allowance(row)
-                    row |= {"n_effective": round(len(u) / factor), "caveats": " ".join(causes)}
-                yield row
+                wider = {name: row[name] * factor**0.5 for name in row if "error" in name}
+                if "kappa" in row:  # whose error from `fit_kappa` allows for dependence already
+                    wider |= self.kappa_columns(KappaFit(row["kappa"], row["error"]))
+                yield row | wider
 
         return widened
 
@@ -145,9 +152,7 @@ class Prepared(Identified):
         """A measure that is given only samples that are independent enough."""
 
         def thinned(u: Floats, steps: Any) -> Iterator[dict[str, Any]]:
-            found = self.examined.found
-            places = np.searchsorted(found.kept, found.tested)
-            return measure(u[places], steps[places])
+            return measure(u[self.examined.tested], steps[self.examined.tested])
 
         return thinned
 
@@ -181,28 +186,15 @@ def _from_the_axis(points: Curve) -> Curve:
     return points.real + 1j * np.maximum(points.imag - points[0].imag, 0)
 
 
-def _without_repeated(curves: StoredCurves, count: int) -> tuple[StoredCurves, list[Doubt]]:
-    """The first so many curves of a file that count."""
-    firsts = np.array(list(first_copies_of(dict(enumerate(curves))).values()))
-    kept = without_repeats(firsts)[:count]
-    looked_at = len(curves) if len(kept) < count else kept[-1] + 1
-    if looked_at == len(kept):
-        return curves, []
-    distinct = StoredCurves(curves.__name__, [curves[index] for index in kept])
-    return distinct, [repeated(looked_at - len(kept), looked_at)]
-
-
 def prepare(model: Any, request: Request, sampling: Sampling, where: Mapping[str, Any]) -> Prepared:
     """Run a model's pilot, or find it in the cache. Nothing is sampled until it is needed."""
     if callable(model):
         return PreparedFunction(model, pilot(model, request, where), request, sampling, where)
-    model, doubts = _without_repeated(model, sampling.n_samples)
-    count = min(len(model), sampling.n_samples)
-    if count < _LEAST_CURVES and not request.n_curves:
-        if count == 1 and doubts:
-            raise ValueError(f"{model.__name__}: all the curves are the same")
+    first = model if len(model) <= sampling.n_samples else model.part(range(sampling.n_samples))
+    if len(first) < _LEAST_CURVES and not request.n_curves:
         raise ValueError(f"{model.__name__} has too few curves for statistics: try notebook 04")
-    used = model if count == len(model) else StoredCurves(model.__name__, model[:count])
-    plan = pilot(used, request, where)
-    plan = plan._replace(doubts=doubts + plan.doubts)
+    plan = pilot(first, request, where)
+    count = len(plan.order or first)
+    if plan.order and plan.order != list(range(len(first))):
+        model = model.part(plan.order)
     return PreparedCurves(model, plan, request, sampling._replace(n_samples=count), where)

@@ -3,15 +3,17 @@
 import functools
 import sys
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
 
-from loewner._shared import MODELS
+from loewner import KappaFit
+from loewner._shared import MODELS, Floats
+from loewner_check._shared import judge_lattice
 
 from .._study import Study
-from . import caveats, options
+from . import caveats, kappas, options
 from .functions import OwnFunction, refuse_clash
 from .labels import label_of, warn_of_unused
 from .loading import distortion_of, models_of
@@ -22,23 +24,35 @@ from .stand_ins import stand_in, stand_ins
 _PILOT_OF_FEW = 20  # curves, where only their place matters
 
 
-def _allowing_for_doubts(
+def _with_the_lattice(measure: Measure) -> Measure:
+    """The measure for a built-in model, whose kappa is in doubt only for its lattice."""
+
+    def judged(u: Floats, steps: Any) -> Iterator[dict[str, Any]]:
+        for row in measure(u, steps):
+            if "kappa" in row:
+                effective = KappaFit(row["kappa"], row["error"])
+                judgement = judge_lattice(effective.kappa, steps)
+                row |= kappas.columns_of(effective, judgement) | {"n_effective": len(u)}
+            yield row
+
+    return judged
+
+
+def _judged_cases(
     every_case: Callable[..., pd.DataFrame], measure: Measure, is_test: bool, /, models: list[Any],
     last_time: list[Any], **run: Any,
 ) -> pd.DataFrame:  # fmt: skip
     parts = []
     for model, own_time in zip(models, last_time, strict=True):
-        adapted = measure
         if isinstance(model, Prepared):
             adapted = model.thinning(measure) if is_test else model.widening(measure)
-        part = every_case(adapted, [model], [own_time], **run)
-        if "kappa" in part and not isinstance(model, Prepared):
-            part = part.assign(allowance=0.0, n_effective=part.n_samples, caveats="")
-        parts.append(part)
+        else:
+            adapted = _with_the_lattice(measure)
+        parts.append(every_case(adapted, [model], [own_time], **run))
     return pd.concat(parts, ignore_index=True)
 
 
-def _caveats_of(models: list[Prepared], **sampling: Any) -> pd.DataFrame:
+def _caveats_in(models: list[Prepared], **sampling: Any) -> pd.DataFrame:
     """The keywords are there to tell one stored table from another."""
     return caveats.as_table((m.__name__, *doubt) for m in models for doubt in m.examined.doubts)
 
@@ -70,6 +84,7 @@ class Models:
         self.kind: Any = "stretch"
         self.strengths = [1.0]
         self.chosen = self._as_stored() if study.is_redrawing else self._prepared(given)
+        study._keep_other_models(table, list(self.chosen.values()))
         self._last_times = {name: model.plan.last_time for name, model in self._own.items()}
         arguments = {name: getattr(model, "arguments", {}) for name, model in self.chosen.items()}
         warn_of_unused(labels := study._look.labels, arguments)
@@ -166,9 +181,9 @@ class Models:
             table, walled = self._stored_doubts(name)
         elif models and self._n_curves is None:
             keys = self._keys() | self._sampling._asdict() | {"models": models}
-            table = study.table(name, _caveats_of, last_time=[*self._last_times.values()], **keys)
+            table = study.table(name, _caveats_in, last_time=[*self._last_times.values()], **keys)
         elif models or (study.out_dir / "data" / f"{name}.csv").exists():
-            table = caveats.as_table((m.__name__, *d) for m in models for d in m.plan.doubts)
+            table = caveats.as_table((m.__name__, *d) for m in models for d in m.plan.basis.doubts)
             study.write(name, table, models=models)
         caveats.collect(study)
         caveats.show(table)
@@ -189,7 +204,5 @@ class Models:
     def _experiment(
         self, every_case: Callable[..., pd.DataFrame], measure: Measure, is_test: bool
     ) -> Callable[..., pd.DataFrame]:
-        """The experiment `every_case(measure, ...)`, made to allow for dependent samples."""
-        if not self._own:
-            return functools.partial(every_case, measure)
-        return functools.partial(_allowing_for_doubts, every_case, measure, is_test)
+        """The experiment `every_case(measure, ...)`, made to obey the rule for kappa."""
+        return functools.partial(_judged_cases, every_case, measure, is_test)

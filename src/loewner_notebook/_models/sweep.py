@@ -7,16 +7,15 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from loewner import FewSamplesWarning
-from loewner._shared import Doubt, Floats, above, sparse_tests
+from loewner import FewSamplesWarning, KappaFit
+from loewner._shared import Doubt, Floats, above
 from loewner_batch import Identified, progress_bar
 
 from .._running.parameters import literal
 from .._study import Study
-from . import caveats, options
+from . import caveats, kappas, options
 from .functions import OwnFunction
 from .grid import Point, checked_grid, model_at, points_of
 from .labels import warn_of_unused
@@ -26,36 +25,35 @@ from .prepared import Prepared, prepare
 from .stand_ins import stand_ins
 
 Measure = Callable[[Floats, Floats], dict[str, float]]
-_NUMBERS = ["kappa", "error", "random_error", "n_samples", "n_effective", "n_tested", "last_time"]
-_COLUMNS = [*_NUMBERS, "mean_steps", "domain", *TESTS, "caveats", "model"]
+_KAPPAS = ["kappa", "error", "effective_kappa", "effective_error", "random_error", "allowance"]
+_COUNTS = ["n_samples", "n_effective", "n_tested"]
+_COLUMNS = [*_KAPPAS, "rough_kappa", "rough_error", *_COUNTS, "last_time", "mean_steps", "domain"]
+_COLUMNS += [*TESTS, "cause", "caveats", "model"]
 
 
 def row_of(model: Prepared, measure: Measure) -> dict[str, Any]:
-    """What a measure finds at one point, with the errors of the walls added."""
-    (samples, found, doubts), plan = model.examined, model.plan
-    u = samples.u[0].astype(float) / math.sqrt(plan.last_time)
+    """What a measure finds at one point, with its kappa right or withheld."""
+    examined, plan = model.examined, model.plan
+    u = examined.samples.u[0].astype(float) / math.sqrt(plan.last_time)
     with warnings.catch_warnings(action="ignore", category=FewSamplesWarning):
-        row: dict[str, Any] = dict(measure(u, u[np.searchsorted(found.kept, found.tested)]))
-    kappa, error = row["kappa"], row["error"]
-    return row | dict.fromkeys(sparse_tests(len(found.tested)), math.nan) | {
-        "error": plan.whole_error(kappa, error),
-        "random_error": plan.random_error(kappa, error),
+        row: dict[str, Any] = dict(measure(u, u[examined.tested]))
+    effective = KappaFit(row["kappa"], row["error"])
+    return row | model.kappa_columns(effective) | {
+        "random_error": examined.judgement.allowances.random_error(effective),
         "n_samples": len(u),
-        "n_effective": round(len(u) / found.dependence.factor),
-        "n_tested": len(found.tested),
+        "n_tested": len(examined.tested),
         "last_time": plan.last_time,
-        "mean_steps": float(samples.steps.mean()),
+        "mean_steps": float(examined.samples.steps.mean()),
         "domain": plan.summary()["domain"],
-        "caveats": " ".join(dict.fromkeys(doubt.cause for doubt in doubts)),
     }  # fmt: skip
 
 
-def _rows_of(work: "_Work", measure: Measure, **keys: Any) -> pd.DataFrame:
+def _rows_in(work: "_Work", measure: Measure, **keys: Any) -> pd.DataFrame:
     """The keywords are there to tell one stored table from another."""
     return work.done(measure)[0]
 
 
-def _doubts_of(work: "_Work", measure: Measure, **keys: Any) -> pd.DataFrame:
+def _doubts_in(work: "_Work", measure: Measure, **keys: Any) -> pd.DataFrame:
     return work.done(measure)[1]
 
 
@@ -81,7 +79,7 @@ class _Work(Identified):
             raise
         except Exception as error:
             cause = str(error).removeprefix(f"{model.__name__}: ") or type(error).__name__
-            return {"caveats": "failed", "domain": ""}, [Doubt("failed", cause)]
+            return {"cause": "failed", "caveats": "failed", "domain": ""}, [Doubt("failed", cause)]
 
     def done(self, measure: Measure) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The table of results, and that of the doubts."""
@@ -99,7 +97,7 @@ class _Work(Identified):
             raise ValueError(f"every point failed. The first was {doubts[0][0]}: {doubts[0][2]}")
         table = pd.DataFrame(rows)
         columns = list(dict.fromkeys([*self._points[0], *_COLUMNS, *table]))
-        counts = dict.fromkeys(["n_samples", "n_effective", "n_tested"], "Int64")
+        counts = dict.fromkeys(_COUNTS, "Int64")
         self._done[measure] = (
             table.reindex(columns=columns).astype(counts),
             caveats.as_table(doubts),
@@ -146,6 +144,7 @@ class Sweep:
             models = list(stand_ins(study, "sweep").values())
         else:
             models = [model_at(model, p, read_options, study._variables_of) for p in points]
+        study._keep_other_models("sweep", models)
         study._watch([m.variables for m in models[:1] if isinstance(m, OwnFunction)])
 
         column = {name: f"model_{name}" if name in _COLUMNS else name for name in grid}
@@ -197,10 +196,11 @@ class Sweep:
         Returns
         -------
         pandas.DataFrame
-            A row for each point. One that failed has no numbers, and the caveat "failed".
+            A row for each point. The measure's fit is its `effective_kappa`. Where that is not the
+            curves' kappa, `kappa` is empty and `cause` says why.
         """
-        table = self._table("sweep", _rows_of, measure, "caveats")
-        doubts = self._table("sweep_caveats", _doubts_of, measure, "cause")
+        table = kappas.upgraded(self._table("sweep", _rows_in, measure, "caveats"))
+        doubts = self._table("sweep_caveats", _doubts_in, measure, "cause")
         caveats.collect(self._study)
         caveats.show_by_cause(doubts)
         return table
@@ -212,6 +212,10 @@ class Sweep:
         table = limits_of(sweep, self.others, self.size, self._study.size.level)
         self._study.write("limits", table, **self._keys)
         return table
+
+    def in_words(self, table: pd.DataFrame) -> list[str]:
+        """The kappa of each row of `sweep` with its error, or why it is withheld."""
+        return list(map(kappas.in_words, table.kappa, table.error, table.cause))
 
     def doubts(self, table: pd.DataFrame) -> str:
         """The caveats of a table's rows in short, to be added to a caption."""

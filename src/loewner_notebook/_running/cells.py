@@ -35,6 +35,8 @@ def _plain(node: ast.expr | None) -> Any:
             return tuple(_plain(item) for item in items)
         case ast.Dict(keys, values):
             return dict(zip(map(_plain, keys), map(_plain, values), strict=True))
+        case ast.Call(ast.Name("float"), [ast.Constant("nan" | "inf" | "-inf" as word)]):
+            return float(word)  # which is how papermill writes these
         case ast.UnaryOp(sign, operand):
             return _ARITHMETIC[type(sign)](_plain(operand))
         case ast.BinOp(left, sign, right):

@@ -98,23 +98,35 @@ def _copy_manual(notebook: Any, folder: Path) -> None:
                 write_text(copy, page.read_text("utf-8"))
 
 
-def _compare_with_twin(source: Path, notebook: Any) -> None:
-    """Say so if a notebook is one of a pair, and the other file has other cells."""
+def _refuse_older_half(source: Path, notebook: Any) -> None:
+    """If a notebook is one of a pair and the other file has other cells, only the later may run."""
     twin = source.with_suffix(".ipynb" if source.suffix == ".py" else ".py")
     if not twin.exists():
         return
     with contextlib.suppress(ValueError):  # one that cannot be read differs too
         ours, theirs = (
-            [(cell.cell_type, cell.source.strip()) for cell in own_cells(half)]
+            [cell.source.strip() for cell in own_cells(half) if cell.cell_type == "code"]
             for half in (notebook, notebook_files.read(twin))
         )
         if ours == theirs:
             return
-    print(
-        f"Warning: {source.name} and {twin.name} have different cells, and this run uses "
-        f"{source.name}. To run the other, give its path.",
-        file=sys.stderr,
-    )
+    differ = f"{source.name} and {twin.name} have different cells"
+    if twin.stat().st_mtime > source.stat().st_mtime:
+        raise ValueError(
+            f"{differ}, and {twin.name} was saved later. Give the path of that file, or save "
+            f"{source.name} again if it is the one that you mean"
+        )
+    print(f"Warning: {differ}, and this run uses {source.name}, the later.", file=sys.stderr)
+
+
+def _refuse_early_exit(executed: Any) -> None:
+    """Papermill takes `sys.exit()` for success, though the later cells have not run."""
+    for index, cell in enumerate(executed.cells):
+        if any(output.get("ename") == "SystemExit" for output in cell.get("outputs", [])):
+            cause = "the cell called sys.exit(), so the cells after it did not run"
+            raise papermill.PapermillExecutionError(
+                index, cell.execution_count, cell.source, "SystemExit", cause, []
+            )
 
 
 def execute(
@@ -125,7 +137,7 @@ def execute(
     If it stops early, what ran is kept as NAME.failed.ipynb, and a note on the error says so.
     """
     notebook = notebook_files.read(source)
-    _compare_with_twin(source, notebook)
+    _refuse_older_half(source, notebook)
     terminal = _Terminal()
     failed = target.with_suffix(".failed.ipynb")
 
@@ -146,9 +158,10 @@ def execute(
             executed = papermill.execute_notebook(
                 before, after, parameters, kernel_name=_KERNEL, language="python",
                 progress_bar=False, log_output=True, stdout_file=terminal,
-                stderr_file=sys.stderr, shutdown_kernel="immediate",
-                on_cell_start=terminal.begin_cell,
+                stderr_file=sys.stderr, on_cell_start=terminal.begin_cell,
+                shutdown_kernel="graceful",  # so that Python closes the files that cells left open
             )  # fmt: skip
+            _refuse_early_exit(executed)
         except BaseException as error:
             with contextlib.suppress(OSError, ValueError):  # it may have stopped before any cell
                 save(notebook_files.read(after), failed, for_git=False)
