@@ -202,6 +202,8 @@ study.save("domain_maps", figure, caption)
 # a half plane. To be fair to that reading, the disc's walks are first turned to start at its foot.
 # The second reading is handed the part of each walk that the first one used. It then chooses its own last
 # time $T$, so it may use less, and `share_of_steps` is how much it did use of what it was handed.
+# The *effective* $\kappa$ is the fit that a reading gives. The column `kappa` is empty where `assess`
+# finds that this fit is not the curves' $\kappa$.
 
 
 # %%
@@ -225,7 +227,8 @@ def measure(index, **options):
         used = np.median([len(found.drivings[i].t) / len(c) for i, c in found.curves.items()])
         case = {"domain": DOMAINS[index], "reading": reading, "equation": found.equation}
         case |= {"verdict": found.verdict, "reason": found.reason, "share_of_steps": used}
-        case |= found.kappas["driving function"]._asdict()
+        case["effective_kappa"], case["effective_error"] = found.kappas["driving function"]
+        case["kappa"], case["error"] = found.kappa or (np.nan, np.nan)
         for tenth, times in enumerate(np.split(np.arange(len(found.times)), 10), 1):
             ratios = found.u[:, times[-1]] ** 2 / found.times[times[-1]]
             yield case | {
@@ -521,7 +524,7 @@ def one_batch(index, width, count, seed):
 
 # %% [markdown]
 # A test's *power* is how often it rejects the minimal tree, and its *false alarms* are its rejections of
-# the uniform one. All the tests have the level 1%. A $\chi^2$ test applies only if it expects five
+# the uniform one. All the tests have the level 1%. A $\chi^2$ test applies only if it expects four
 # branches in each cell, so we also join the batches ten at a time, for all but `check`.
 
 
@@ -532,8 +535,7 @@ def outcomes(rows):
     p_values = {"exit points": 2 * stats.norm.sf(abs(c) * np.sqrt(2 * n))}
     with warnings.catch_warnings(action="ignore", category=loewner.FewSamplesWarning):
         p_values |= loewner.brownian_tests(np.stack(rows.u), TIMES)
-    cells = {"chi2_a": 1024, "chi2_b": 32, "chi2_c": 16}
-    return {test: p < 0.01 for test, p in p_values.items() if n >= 5 * cells.get(test, 0)}
+    return {test: p < 0.01 for test, p in p_values.items() if not np.isnan(p)}
 
 
 def branch_tests(n_batches, count, **options):

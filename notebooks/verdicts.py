@@ -112,12 +112,12 @@ def explore(n_samples, seed):
 
 
 explorer = study.table("explorer", explore, n_samples=size.explorer_samples, seed=size.seed).iloc[0]
-print(f"κ = {typeset(explorer.kappa, explorer.error)}, and the p-values are:")
+print(f"The effective κ is {typeset(explorer.kappa, explorer.error)}, and the p-values are:")
 for test, p_value in explorer.drop(["kappa", "error"]).items():
     print(f"  {test}: {typeset(p_value) if p_value > 0 else 'too small to compute'}")
 
 # %% [markdown]
-# So $\kappa$ is near 4. The four tests of independence reject all the same: at such early times the
+# That value is near 4, but `fit_kappa` allows nothing for the lattice, which raises it. The four tests of independence reject all the same: at such early times the
 # curves have taken few steps, and so many samples show the lattice. The raw tests cannot tell that
 # from a real departure. `assess` tries to, and the explorer is among the ensembles that it now
 # faces.
@@ -299,7 +299,7 @@ def judge_batch(index, batch_sizes, seed):
         cases[f"{name}, stretched"] = [c + 0.05 * axis * (c / axis).real for c in cases[name]]
     for (case, curves), n in itertools.product(cases.items(), batch_sizes):
         found = loewner_check.assess(curves[:n], workers=1, progress=False)
-        fit, stretch = found.kappas.get("driving function"), found.anisotropy
+        fit, stretch = found.kappa, found.anisotropy
         yield {
             "ensemble": case,
             "is_sle": case in SLE,
@@ -309,6 +309,7 @@ def judge_batch(index, batch_sizes, seed):
             "reason": found.reason[:40],
             "domain": found.domain,
             "kappa": fit.kappa if fit else np.nan,
+            "error": fit.error if fit else np.nan,
             "stretch": stretch.factor if stretch else np.nan,
             "passes_undone": bool(stretch and stretch.passes_undone),
             "cause": found.cause,

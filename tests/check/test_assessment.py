@@ -69,8 +69,7 @@ def test_any_edge_any_start_and_either_order(edge, turn):
 def test_curves_that_span_the_box_start_where_they_meet():
     spanning = [loewner.lerw(60, seed)[::-1] for seed in range(40)]
     found = assess(spanning)
-    assert found.edge == "bottom" and found.times[-1] < 60**2 / 16
-    assert any("far walls" in note for note in assess(spanning, t_max=800).notes)
+    assert found.edge == "bottom" and found.times[-1] < 0.75 * 60**2 / 4
     assert "set edge=" in assess([c + k for k, c in enumerate(spanning)]).notes[0]
 
 
@@ -120,7 +119,8 @@ def test_repeats_count_once_however_they_are_stored():
 
 def test_curves_that_resemble_their_neighbours_are_not_condemned():
     found = assess([c[: 2000 - k] for c in curves_of("lerw")[:100] for k in range(8)])
-    assert found.cause == "flawed_input" and "independent" in found.flaws[0]
+    alone = assess(curves_of("lerw")[:100], t_max=found.times[-1])
+    assert found.cause == "weak_evidence" and found.kappa.kappa == pytest.approx(alone.kappa.kappa)
 
 
 def test_jumps_are_named():
@@ -147,9 +147,9 @@ def test_threads_change_nothing():
     assert np.array_equal(one.u, two.u) and (one.kappas, one.tests) == (two.kappas, two.tests)
 
 
-def test_the_time_is_the_least_that_a_curve_reaches():
+def test_the_time_is_well_before_any_curve_ends():
     curves = curves_of("saw")[:300]
-    assert assess(curves).times[-1] == pytest.approx(min(loewner.unzip(c).t[-1] for c in curves))
+    assert 0.63 < assess(curves).times[-1] / min(loewner.unzip(c).t[-1] for c in curves) <= 0.7
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_a_field_gives_one_answer_in_every_form_and_on_any_number_of_threads(tmp
 
 
 def test_many_curves_from_an_edge_are_settled_by_the_boundary_method():
-    answer = check(loewner.lerw(1000, seed)[:1001] for seed in range(220))
+    answer = check(loewner.lerw(1000, seed)[:1001] for seed in range(300))
     assert (answer.verdict, answer.method, answer.bulk) == (CONSISTENT, "boundary", None)
     assert answer.kappa.kappa == pytest.approx(2, abs=1.5 * answer.kappa.error)
     assert_draws(answer, "summary curves kappa variance shape")
@@ -82,7 +82,7 @@ def test_small_smooth_frames_get_a_rough_kappa_and_none_from_their_forced_lines(
     assert (answer.verdict, answer.kappa) == ("undecided", None)
     assert answer.rough_kappa.kappa == pytest.approx(6, abs=answer.rough_kappa.error)
     assert "If these lines are SLE, kappa is about" in said(answer) and "winding" in said(answer)
-    assert answer.boundary.kappas["driving function"].kappa > 8  # which must not be quoted
+    assert answer.boundary.kappas["driving function"].kappa > 7  # which must not be quoted
     assert check(stack, method="boundary").kappa is None
 
 

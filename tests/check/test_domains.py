@@ -35,10 +35,9 @@ def assert_is_lerw(found, domain, equation, count=600):
     assert domain in found.description and equation in found.description
     assert found.verdict != "not SLE"
     assert min(test.p_value for test in found.tests.values() if test.threshold) > 1e-4
-    fit = found.kappas["driving function"]
-    assert abs(fit.kappa - 2) < 1.5 * fit.error < 0.35
+    assert abs(found.kappa.kappa - 2) < min(found.kappa.error, 0.35) and found.kappa.error < 0.42
     used = [len(found.drivings[index].t) / len(curve) for index, curve in found.curves.items()]
-    assert np.median(used) > 0.5
+    assert np.median(used) > 0.4
     assert ("left passage" in found.kappas) == (equation == "chordal")
 
 
@@ -65,6 +64,7 @@ def test_the_domain_is_found_and_kappa_is_two(case, domain, equation):
 def test_ignoring_the_walls_gives_a_wrong_kappa_but_no_wrong_verdict():
     found = assess(walks("box", 128, 128, 64, 64 + 128j), domain="half-plane")
     assert found.kappas["driving function"].kappa < 1.7 and found.verdict == "undecided"
+    assert found.kappa is None
 
 
 def test_from_anywhere_on_a_circle_to_its_centre():

@@ -11,6 +11,7 @@ import pytest
 import loewner
 import loewner_check
 from loewner import KappaFit
+from loewner._shared import Doubt
 from loewner_check import BulkAssessment
 from loewner_check._boundary import rules as boundary
 from loewner_check._boundary.screening import Report
@@ -36,7 +37,9 @@ NO_SHAPE = kappas(dimension=None, winding=None)
 BOUNDARY = {  # for each code, how its evidence differs from evidence that passes
     "flawed_input": {"report": Report(flaws=["jumps"])},
     "too_few_curves": {"n_curves": 29},
-    "unlike_parts": {"odd_parts": "number 3 (rougher)", "anisotropy": STRETCHED},
+    "unlike_parts": {"doubts": {"unlike_parts": "Number 3 is odd."}, "anisotropy": STRETCHED},
+    "not_equilibrated": {"doubts": {"not_equilibrated": "It drifts."}, "steps": 50},
+    "short_chain": {"doubts": {"short_chain": "It is short."}, "steps": 50},
     "stretched": {"anisotropy": STRETCHED, "steps": 50},
     "too_few_steps": {"steps": 99},
     "not_random": {"outcomes": {}, "share_short": 0.5},
@@ -54,14 +57,11 @@ BOUNDARY = {  # for each code, how its evidence differs from evidence that passe
         "is_too_short": True,
     },
     "test_rejects": {"outcomes": finding("real"), "kappas": NO_SHAPE},
-    "smooth_between_walls": {
-        "kappas": kappas(SIX, SIX, SIX),
-        "has_walls": True,
-        "are_smooth": True,
-    },
+    "smooth_between_walls": {"doubts": {"smooth_between_walls": "They slide."}},
     "lattice_effect": {"outcomes": finding("lattice")},
     "test_in_doubt": {"outcomes": finding("unclear")},
     "kappas_disagree": {"kappas": kappas(winding=SIX)},
+    "kappa_withheld": {"obstacle": Doubt("variance_not_level", "It sags."), "n_curves": 199},
     "weak_evidence": {"n_curves": 199},
     "passes": {},
 }
@@ -100,7 +100,9 @@ def assert_decides(rules, evidence, code):
 
 @pytest.mark.parametrize("code", [rule.code for rule in boundary.RULES])
 def test_each_rule_of_the_boundary_method(code):
-    passing = boundary.Evidence(500, 1000, 0, Report(), False, finding("none"), kappas(), ROUND)
+    passing = boundary.Evidence(
+        500, 1000, 0, Report(), {}, None, False, finding("none"), kappas(), ROUND
+    )
     assert_decides(boundary.RULES, replace(passing, **BOUNDARY[code]), code)
 
 

@@ -185,9 +185,10 @@ def hardly_moves(rng):
     [
         (walk, set()),
         (lambda rng: walk(None), {"not_reproducible"}),
-        (functools.partial(walk, height=30), {"few_steps"}),
-        (lambda rng: loewner.distort(walk(rng, 200), 0.4), {"coarse_lattice"}),
-        (starts_cold, {"not_equilibrated"}),
+        (functools.partial(walk, height=10), {"few_steps"}),
+        (lambda rng: loewner.percolation(400, rng), {"coarse_lattice"}),
+        (lambda rng: loewner.distort(walk(rng, 200), 0.4), {"domain_in_doubt"}),
+        (starts_cold, {"burn_in"}),
         (hardly_moves, {"dependent_samples", "short_chain"}),
     ],
 )
@@ -250,9 +251,9 @@ def test_check_speaks_of_dependent_curves_whichever_method_answers():
 @pytest.mark.parametrize(("b", "kappa"), [(1, 3), (0, 6)])
 def test_the_ising_wall_has_its_kappa_in_a_small_box(b, kappa):
     model = prepared(f"{ISING}(b={b}, L=16)", 1500)
-    found = fit(model)
+    found = model.kappa_columns(fit(model))
     assert "a box of" in model.plan.description and model.plan.is_harmless
-    assert abs(found.kappa - kappa) < model.plan.whole_error(*found)
+    assert abs(found["kappa"] - kappa) < found["error"]
 
 
 def test_the_ising_sampler_has_the_weights_of_exact_enumeration():
@@ -470,7 +471,7 @@ def test_a_model_in_a_cell_keeps_its_variables_and_a_late_one_is_reported(tmp_pa
     assert re.findall(r"(\w+) was set after the set-up", capsys.readouterr().err) == ["models"]
     times = 2000 * TENTHS
     u = loewner.sample_driving(lambda rng: loewner.distort(walk(rng, 200), 0.5), 100, times).u
-    found = pd.read_csv("out/data/kappa.csv").set_index("distortion").kappa[1]
+    found = pd.read_csv("out/data/kappa.csv").set_index("distortion").effective_kappa[1]
     assert found == pytest.approx(loewner.fit_kappa(u, times).kappa, rel=1e-3)
 
 

@@ -17,6 +17,7 @@ from scipy.ndimage import gaussian_filter
 import loewner
 from loewner_notebook._cli import main
 from loewner_notebook._commands import redraw
+from loewner_notebook._running.cells import statements
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = "n_samples=200 chunk_size=100 time_scale=0.01 saw_steps=10000 saw_attempts=100"
@@ -164,14 +165,31 @@ def test_a_remark_stays_only_in_the_papers_run(profile, is_kept, tmp_path):
     assert ("Two is enough" in (tmp_path / "notebooks/mine.ipynb").read_text()) == is_kept
 
 
-def test_a_pair_whose_halves_differ_is_reported_with_the_one_that_ran(tmp_path, capsys):
+def test_only_the_later_half_of_a_pair_is_run(tmp_path, capsys):
     (tmp_path / "mine.py").write_text("# %%\nprint('from the script')\n")
     cells = [nbformat.v4.new_code_cell("print('from the notebook')")]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "mine.ipynb")
-    assert run(str(tmp_path / "mine.py"), tmp_path / "out") == 0
+    os.utime(tmp_path / "mine.py", (1e9, 1e9))
+    assert run(str(tmp_path / "mine.py"), tmp_path / "out") == 2
+    assert "mine.ipynb was saved later" in capsys.readouterr().err
+    assert run(str(tmp_path / "mine.ipynb"), tmp_path / "out") == 0
     said = capsys.readouterr()
-    assert "have different cells, and this run uses mine.py" in said.err
-    assert "from the script" in said.out
+    assert "have different cells, and this run uses mine.ipynb" in said.err
+    assert "from the notebook" in said.out
+
+
+def test_open_files_are_whole_after_a_run_and_an_exit_is_a_failure(tmp_path, capsys):
+    opening = f"# %%\nlog = open({str(tmp_path / 'log')!r}, 'w')\nlog.write('a result')\n"
+    (tmp_path / "mine.py").write_text(f"{opening}# %%\nimport sys\nsys.exit()\n# %%\nprint(1)\n")
+    assert run(str(tmp_path / "mine.py"), tmp_path / "out") == 1
+    assert "cell 2: SystemExit" in capsys.readouterr().err
+    assert (tmp_path / "log").read_text() == "a result"
+
+
+def test_papermills_spelling_of_nan_is_a_plain_value():
+    assert str(statements("nodata = float('nan')\nbounds = [0, float('inf')]")) == (
+        "[('nodata', nan), ('bounds', [0, inf])]"
+    )
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,12 @@ def test_the_pilot_and_the_samples_of_a_seeded_model_in_a_box(tmp_path):
     prepared = prepare(model, Request(0, [1.0], "stretch"), Sampling(100), where)
     plan = prepared.plan
     fit = loewner.fit_kappa(prepared.examined.samples.u[0], plan.last_time * TENTHS)
-    found = [plan.last_time, *plan.facts["box"], plan.clock[0], fit.kappa, plan.whole_error(*fit)]
-    assert _models.NUMERICS["own models"] == 1
+    found = [
+        plan.last_time,
+        *plan.facts["box"],
+        plan.clock[0],
+        fit.kappa,
+        prepared.kappa_columns(fit)["error"],
+    ]
+    assert _models.NUMERICS["own models"] == 2
     assert found == pytest.approx([730.0, 1.0, 39.0, 0.0, 40.0, 13.183, 2.0982, 0.55], rel=1e-3)

@@ -17,7 +17,7 @@ from loewner_batch import _chunks
 from loewner_notebook import gather, use_style
 from loewner_notebook._cli import main
 from loewner_notebook._figures import figure_files
-from loewner_notebook._models.limits import TESTS, fate_of_rejection, limit_of
+from loewner_notebook._models.limits import TESTS, fate_of_rejection, limit_of, limits_of
 
 MODEL = """
 import pathlib, loewner
@@ -161,7 +161,7 @@ def test_a_limit_is_given_only_where_the_sizes_support_it(kappa, error, finding,
     [
         ([0, 0, 0], [1e4] * 3, "none"),
         ([0.02, 0.005, 0.001], [1e4] * 3, "fades"),
-        ([0.02, 0.005, 0.001], [1e4, 1e5, 1e6], "fades"),  # though the p-values fall
+        ([0.02, 0.005, 0.001], [1e4, 1e5, 1e6], "cannot be told"),  # the largest still rejects
         ([0.01, 0.01, 0.01], [1e5, 3e4, 1e4], "persists"),  # though the p-values rise
         ([0.004, 0.003, 0.002], [1e4] * 3, "cannot be told"),
     ],
@@ -170,6 +170,45 @@ def test_a_rejection_is_followed_by_the_size_of_its_effect(effects, counts, fate
     rows = pd.DataFrame({"n_tested": counts} | dict.fromkeys(TESTS, 0.5))
     rows["chi2_b"] = stats.chi2.sf(31 + np.multiply(effects, counts), 31)
     assert fate_of_rejection(SIZES, rows, 0.01) == fate
+
+
+def points_of_a_sweep(causes, p_value=0.5):
+    table = pd.DataFrame({"L": [16.0, *SIZES], "cause": causes, "caveats": causes, "n_tested": 1e4})
+    table = table.assign(effective_kappa=2 + 8 / table.L, effective_error=0.01, random_error=0.01)
+    return table.assign(allowance=0.02, **dict.fromkeys(TESTS, 0.5) | {"chi2_b": p_value})
+
+
+@pytest.mark.parametrize(
+    ("causes", "p_value", "finding"),
+    [
+        (["few_steps"] * 4, 0.5, "levels off"),
+        (["domain_in_doubt", "", "", ""], 0.5, "levels off"),
+        (["", "variance_not_level", "", ""], 0.5, "in doubt, for variance_not_level"),
+        (["", "", "", "domain_in_doubt"], 0.5, "in doubt, for domain_in_doubt"),
+        ([""] * 4, 1e-100, "in doubt, for a rejection"),
+    ],
+)
+def test_a_limit_uses_only_values_whose_one_doubt_is_the_lattice(causes, p_value, finding):
+    (row,) = limits_of(points_of_a_sweep(causes, p_value), [], "L", 0.01).itertuples()
+    assert row.finding == finding and row.rejection != "fades"
+    assert row.kappa == pytest.approx(2) if finding == "levels off" else np.isnan(row.kappa)
+
+
+def test_two_values_share_neither_a_name_nor_random_numbers_and_a_whole_float_is_its_integer():
+    table = sweep({"name": ["<1", ">1"], "kappa": [2]})["sweep"]
+    assert table.model.nunique() == table.kappa.nunique() == 2
+    again = sweep({"name": ["<1"], "kappa": [2.0]}, "other")["sweep"]
+    assert (again.model[0], again.kappa[0]) == (table.model[0], table.kappa[0])
+
+
+def test_another_models_results_are_kept_and_a_wider_sweep_needs_no_copy():
+    sweep({"kappa": [2]})
+    sweep({"kappa": [2, 3]})
+    before = Path("out/data/sweep.csv").read_text()
+    assert not Path("out/earlier").exists()
+    sweep({"kappa": [4]})
+    (kept,) = Path("out/earlier").iterdir()
+    assert (kept / "data/sweep.csv").read_text() == before and redraw(kept) == 0
 
 
 RUNS = {

@@ -4,6 +4,7 @@ import random
 import time
 import warnings
 
+import families
 import numba
 import numpy as np
 import pytest
@@ -218,3 +219,20 @@ def test_few_steps_are_never_called_a_real_departure():
         found = loewner.resolution_check(coarse.u, times, steps=steps)
         assert found.finding == "unclear" and found.coarse.p_value < 1e-6
     assert loewner.resolution_check(coarse.u, times, steps=1000).finding == "real"
+
+
+@pytest.mark.parametrize("model", [families.in_a_square, families.in_a_triangle])
+def test_curves_between_walls_are_refused_unless_the_walls_are_far(model, tmp_path):
+    for _ in range(2):  # the second time from the cache
+        with pytest.raises(ValueError, match="wall or a common end.*notebook 02"):
+            sample(model, times=TIMES / 10, cache=tmp_path)
+    assert sample(model, times=TIMES / 400)[0].shape == (40, 10)
+
+
+def test_side_walls_are_seen_without_a_common_end():
+    def clamped(rng):
+        curve = loewner.percolation(3000, rng)
+        return np.clip(curve.real, -15, 15) + 1j * curve.imag
+
+    with pytest.raises(ValueError, match="distance of 15,"):
+        sample(clamped, times=TIMES / 20)

@@ -74,7 +74,7 @@ def test_a_rough_driving_function():
 
 def test_the_versions_that_these_numbers_belong_to():
     versions = _shared.SLE_NUMERICS | _shared.STATISTICS_NUMERICS | _shared.ROUGH_NUMERICS
-    assert versions == {"zipper": 1, "models": 1, "statistics": 1, "sle": 2, "rough zipper": 1}
+    assert versions == {"zipper": 1, "models": 1, "statistics": 2, "sle": 2, "rough zipper": 1}
 
 
 def test_the_dipolar_and_radial_equations():
@@ -94,6 +94,6 @@ def test_the_statistics():
         *loewner.sharper_test(u, times),
         *loewner.resolution_check(u, times).extrapolated,
     ]
-    expected = [1.012931, 0.02659, 0.703704, 0.317441, 0.28056, 0.399792, 0.338755, 0.245146]
+    expected = [1.012931, 0.027605, 0.703704, 0.317441, 0.28056, 0.399792, 0.338755, 0.245146]
     expected += [-0.000176, 0.003153, -0.111623, 0.911126, -0.002225, 0.006742, -0.659992, 0.509284]
     assert found == pytest.approx(expected, abs=1e-5)

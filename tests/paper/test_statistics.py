@@ -4,7 +4,14 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from loewner import FewSamplesWarning, brownian_tests, fit_kappa, resolution_check, sharper_test
+from loewner import (
+    FewSamplesWarning,
+    SampleWarning,
+    brownian_tests,
+    fit_kappa,
+    resolution_check,
+    sharper_test,
+)
 
 TEN = np.arange(1, 11) * 0.3
 FINE = np.arange(1, 321) / 320
@@ -52,8 +59,61 @@ def test_increments_that_are_not_normal_are_caught_but_not_by_their_signs():
 
 def test_few_samples_are_said():
     u = naive.brownian(1, 100, TEN, np.random.default_rng(5))
-    with pytest.warns(FewSamplesWarning, match="chi2_a needs 5,120, chi2_b needs 160$"):
-        assert len(brownian_tests(u, TEN)) == 6
+    with pytest.warns(FewSamplesWarning, match="chi2_a needs 4,096, chi2_b needs 128$"):
+        found = pd.Series(brownian_tests(u, TEN))
+    assert found.index[found.isna()].tolist() == ["chi2_a", "chi2_b"] and len(found) == 6
+    assert np.isnan(sharper_test(naive.brownian(1, 20, FINE, np.random.default_rng(5)), FINE)[3])
+
+
+@pytest.mark.filterwarnings("ignore::loewner.FewSamplesWarning")
+@pytest.mark.parametrize("count", [10, 64, 128])
+def test_a_p_value_that_is_given_is_valid_for_few_samples(count):
+    rng = np.random.default_rng(count)
+    found = pd.DataFrame(
+        brownian_tests(naive.brownian(2, count, TEN, rng), TEN) for _ in range(500)
+    )
+    assert (found < 0.02).sum().max() <= 20  # 10 are expected, and 20 is three deviations more
+
+
+def test_the_papers_least_size_keeps_every_p_value():
+    found = brownian_tests(naive.brownian(2, 5000, TEN, np.random.default_rng(12)), TEN)
+    assert not np.isnan(list(found.values())).any()
+
+
+@pytest.mark.parametrize("start", [1, -3, 100, 1e6])
+@pytest.mark.parametrize("times", [TEN, TEN[[1, 3, 6, 9]]])
+def test_a_common_start_is_taken_out(start, times):
+    u = naive.brownian(2, 5000, times, np.random.default_rng(13))
+    assert fit_kappa(start + u, times) == pytest.approx(fit_kappa(u, times), abs=0.003)
+
+
+def test_a_common_start_is_no_rejection_and_a_shear_is_no_start():
+    u = naive.brownian(2, 5000, TEN, np.random.default_rng(14))
+    assert min(brownian_tests(7 + u, TEN).values()) > 0.01
+    sheared = u + 0.3 * np.sqrt(TEN)
+    assert fit_kappa(sheared, TEN).kappa == pytest.approx(np.mean(sheared**2 / TEN))
+
+
+def test_scattered_starts_give_the_true_kappa_and_no_p_value():
+    rng = np.random.default_rng(15)
+    u = naive.brownian(2, 5000, TEN, rng) + rng.uniform(0, 9, (5000, 1))
+    kappa, error = fit_kappa(u, TEN)
+    assert abs(kappa - 2) < 1.5 * error < 0.1
+    with pytest.warns(SampleWarning, match="Put 0 first"):
+        assert np.isnan(list(brownian_tests(u, TEN).values())).all()
+
+
+@pytest.mark.filterwarnings("ignore::loewner.FewSamplesWarning")
+def test_a_markov_chain_is_allowed_for_unasked():
+    rng, times, covered, rejected = np.random.default_rng(16), FINE[3::4], 0, np.zeros(2)
+    for _ in range(100):
+        renewals = np.cumsum(rng.random(2000) < 0.2)
+        u = naive.brownian(2, renewals[-1] + 1, times, rng)[renewals]
+        kappa, error = fit_kappa(u, times)
+        covered += abs(kappa - 2) < error
+        least = np.nanmin(list(brownian_tests(u, times).values()))
+        rejected += least < 0.01 / 6, sharper_test(u, times).p_value < 0.01
+    assert covered >= 88 and rejected.max() <= 5
 
 
 def test_a_finer_grid_and_another_scale_change_nothing():

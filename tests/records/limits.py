@@ -48,7 +48,7 @@ FAMILIES = {  # the model, its sizes, the curves at each, and the limit
 
 
 def measure(u, far_apart):
-    fit = loewner.fit_kappa(u, TENTHS, correlated=True)
+    fit = loewner.fit_kappa(u, TENTHS)
     return {"kappa": fit.kappa, "error": fit.error, **loewner.brownian_tests(far_apart, TENTHS)}
 
 

@@ -53,7 +53,9 @@ def frame(curves: Curves, edge: str | None, near: float, report: Report) -> Fram
     reach = slack = _TOUCHING * -min(box[:2] + box[2:])
     ends = np.multiply.outer(turns, end_points(curves))
     heights = ends.imag - box[:, np.newaxis, np.newaxis]
-    if (gap := np.median(heights.min(axis=2), axis=1).min()) > slack:  # as with a zigzag boundary
+    n_near = np.sum(heights.min(axis=2) <= 2 * near, axis=1)
+    gap = np.median(heights.min(axis=2), axis=1)[n_near == n_near.max()].min()
+    if gap > slack:  # as with a zigzag boundary
         steps = np.concatenate([np.abs(np.diff(curve[:100])) for curve in curves.values()])
         reach = max(slack, np.median(steps) if gap <= np.median(steps) else 2 * near)
         report.notes.append(

@@ -40,6 +40,11 @@ _TOUCHING_KAPPA = 4  # above this, SLE touches its boundary
 _LEAST_STEPS = 20  # in the median curve up to T, for the lattice's bias to be known at all
 _MOST_LATTICE = 0.25  # of kappa, that the error may allow for the lattice
 _BURN_IN_SCORE = 3.5  # standard deviations, by which the start of a chain must differ
+_ODD_START = Doubt(
+    "variance_not_level",
+    "The curves start otherwise than they go on, which biases the variance of U at every later "
+    "time. A straight stem does that. Use larger curves, or start them on the edge itself.",
+)
 
 
 class Basis(NamedTuple):
@@ -56,9 +61,9 @@ class Basis(NamedTuple):
     @staticmethod
     def from_lists(values: list[Any]) -> "Basis":
         """A basis that has been through JSON, which turns each tuple into a list."""
-        doubts, guess, (windows, dimension, bend), trial, *numbers = values
+        doubts, guess, (windows, dimension, *more), trial, *numbers = values
         windows, dimension, trial = (fit and KappaFit(*fit) for fit in (windows, dimension, trial))
-        local = LocalKappas(windows, dimension, bend)
+        local = LocalKappas(windows, dimension, *more)
         return Basis([Doubt(*doubt) for doubt in doubts], guess, local, trial, *numbers)
 
 
@@ -197,6 +202,12 @@ def _guard(whole: KappaFit, basis: Basis) -> tuple[float, list[Doubt]]:
     return 0.0, []
 
 
+def _has_only_an_odd_start(later: KappaFit, basis: Basis) -> bool:
+    """Whether curves that show no wall have the local kappa once they are under way."""
+    best = basis.local.best
+    return not basis.has_walls and best is not None and not _is_apart(later, best)
+
+
 def _smooth_between_walls(kappa: float, steps: float, basis: Basis) -> list[Doubt]:
     """A smooth curve slides along a wall that it meets, which can double the variance of U."""
     touches_walls = basis.has_walls and kappa > _TOUCHING_KAPPA
@@ -236,11 +247,13 @@ def judge(u: Floats, steps: NDArray[np.int64], basis: Basis, chain_length: int) 
 
     whole = basis.undistorted or fit
     least, disagreement = _guard(KappaFit(whole.kappa, allowances.whole_error(whole)), basis)
-    if not coarse:  # or else the lattice is the likelier cause
-        doubts += disagreement
     if basis.undistorted is None:  # an odd start of the curves biases the fit, and not this
         later = kappa_of_increments(u, bends)
         least = max(least, abs(fit.kappa - later.kappa) + later.error)
+        if disagreement and _has_only_an_odd_start(later, basis):
+            disagreement = [_ODD_START]
+    if not coarse:  # or else the lattice is the likelier cause
+        doubts += [doubt for doubt in disagreement if doubt.cause not in dict(doubts)]
     allowances = allowances._replace(least=least / (whole.kappa or 1))
     return Judgement(found, doubts, allowances, basis.local.windows)
 

@@ -25,6 +25,9 @@ from .wishes import Wishes
 
 _TRIED = 400  # curves, in a trial of a domain and in the guard
 _CLEARLY_NEARER = 0.08  # as a share of kappa, for a rival domain to be taken
+_CROSSING = (
+    "the driving function leaps, as it does when curves cross themselves. Give curves that do not"
+)
 
 
 class Located(NamedTuple):
@@ -190,6 +193,8 @@ def settle(
     if unfinished := _unfinished(located):
         report.flaws.append(unfinished)
         report.is_unfinished = True
+    if local.do_leap:
+        report.flaws.insert(0, _CROSSING)
     if ESTIMATED in report.doubts and len(located.framed.curves) >= LEAST_CURVES:
         located, wall_share = _with_shunned_walls(located, wishes, workers)
     unzipper = located.unzipper(workers, progress)

@@ -81,15 +81,17 @@ def _overlaps(framed: Frame, period: float) -> bool:
 def is_only_cut(framed: Frame, height: float) -> bool:
     """Whether curves that all end at one height were cut there, rather than stopped by a wall.
 
-    Then they linger just below it. Loop-erased walks have an eighth more points there than near
-    their start, and in a strip no more. A cut is assumed unless the curves rule it out.
+    Then they linger just below it, and have more points there than near their start. For
+    loop-erased walks of any height the mean excess is over 0.22 of its spread, and in a strip it is
+    0. A cut is assumed unless the curves rule it out.
     """
     depths, excess = height / np.array([[32], [16], [8], [4]]), []
     for index in some_of(framed.curves, 2000):
         y = framed.curves[index].imag
         counts = np.sum([height - y < depths, y < depths], axis=2) + 0.5
         excess.append(np.log(counts[0] / counts[1]).mean())
-    return len(excess) < 50 or np.mean(excess) > 0.08 - 2 * np.std(excess) / np.sqrt(len(excess))
+    least_score = min(0.11, 0.22 - 2.7 / np.sqrt(len(excess)))
+    return len(excess) < 50 or np.mean(excess) > least_score * np.std(excess)
 
 
 def _crowd_at_a_side(framed: Frame) -> bool:
@@ -106,10 +108,8 @@ def _guess_name(framed: Frame, seen: Survey, is_wrapped: bool, report: Report) -
     room = np.minimum(starts - seen.box.left, seen.box.right - starts) / seen.height
     if seen.goal is not None:
         return "strip" if room.min() > 1 else "box"
-    if is_wrapped:
-        return "strip"
     is_open = np.exp(-pi * room).sum() < 8  # so many would pass the side walls, were they gone
-    if not is_open and _crowd_at_a_side(framed):
+    if not (is_open or is_wrapped) and _crowd_at_a_side(framed):
         return "box"
     if is_only_cut(framed, seen.height):
         report.rival = "strip"

@@ -4,6 +4,7 @@ The bulk method's own radii need curves some 200 bends across. These are smaller
 any usual size give a value, and that value is rough.
 """
 
+import functools
 from math import hypot
 from typing import NamedTuple
 
@@ -15,10 +16,10 @@ from loewner._shared import Curve
 from .._geometry import shape
 from .._threads import on_threads
 from . import sums, windows
-from .lines import Lines, lines_of_curves
+from .lines import Lines, Resolution, lines_of_curves
 from .scales import quantities
 
-_RADII = np.array([3, 4, 6, 8, 12, 16])  # in bends
+_RADII = (3, 4, 6, 8, 12, 16)  # in bends
 _ROOTS, _LEAST_WINDOWS = 6000, 150  # at each radius
 _MOST_POINTS, _MOST_IN_A_CURVE = 2_000_000, 50_000
 _MOST_LEAPING = 0.01  # of the windows, as when curves cross themselves
@@ -35,6 +36,7 @@ class LocalKappas(NamedTuple):
     windows: KappaFit | None = None
     dimension: KappaFit | None = None
     bend: int = 1
+    do_leap: bool = False  # whether the driving function leaps in the windows
 
     @property
     def best(self) -> KappaFit | None:
@@ -42,25 +44,36 @@ class LocalKappas(NamedTuple):
         return min(found, key=lambda fit: fit.error, default=None)
 
 
-def _at_radius(lines: Lines, radius: int) -> tuple[float, float] | None:
-    """1 / kappa from the windows of one radius, and its standard deviation."""
-    resolution, every_curve = lines.resolution(), np.arange(len(lines.counts))
+class _Measured(NamedTuple):
+    """The windows of one radius. `worth` is how many independent ones they amount to."""
+
+    inverse: float  # 1 / kappa
+    worth: float
+    share_leaping: float
+
+    @property
+    def deviation(self) -> float:
+        return self.inverse * hypot(np.sqrt(2 / self.worth), _SLACK)
+
+
+def _at_radius(lines: Lines, resolution: Resolution, radius: int) -> _Measured | None:
+    every_curve, stride = np.arange(len(lines.counts)), resolution.window_stride
     length, rng = radius * resolution.bend, np.random.default_rng(radius)
-    roots = lines.roots(every_curve, _ROOTS, length, resolution.window_stride, rng)
-    rows = windows.measure(lines.points, roots, length)
+    rows = windows.measure(
+        lines.points, lines.roots(every_curve, _ROOTS, length, stride, rng), length
+    )
     totals = sums.terms_of(rows[rows[:, windows.PAST] > 0]).sum(axis=0)
-    steps_each = totals[sums.STEPS] * resolution.window_stride / max(totals[sums.DRAWN], 1)
+    steps_each = totals[sums.STEPS] * stride / max(totals[sums.DRAWN], 1)
     count = totals[sums.DRAWN] / (1 + steps_each * _ROOTS / len(lines.points))  # less the overlap
-    if count < _LEAST_WINDOWS or totals[sums.WILD] > _MOST_LEAPING * totals[sums.DRAWN]:
+    if count < _LEAST_WINDOWS:
         return None
     (inverse,) = quantities(np.array([[totals], [totals]]))["1 / kappa"]
-    return inverse, inverse * hypot(np.sqrt(2 / count), _SLACK)
+    return _Measured(inverse, count, totals[sums.WILD] / totals[sums.DRAWN])
 
 
-def _from_windows(lines: Lines, workers: int) -> KappaFit | None:
+def _from_windows(measured: dict[int, _Measured]) -> KappaFit | None:
     """Fit the law in R. What is known of its slope counts as one more measurement."""
-    results = on_threads(lambda radius: _at_radius(lines, radius), _RADII, workers)
-    rows = [(1, r**-_POWER, *found) for r, found in zip(_RADII, results, strict=True) if found]
+    rows = [(1, r**-_POWER, found.inverse, found.deviation) for r, found in measured.items()]
     if not rows:
         return None
     _, x, inverse, _ = rows[0]
@@ -95,4 +108,8 @@ def local_kappas(curves: list[Curve], workers: int) -> LocalKappas:
     if obstacle == shape.UNEVEN:
         return LocalKappas()
     dimension = None if obstacle or len(curves) < 10 else _from_dimension(lines, stride)
-    return LocalKappas(_from_windows(lines, workers), dimension, stride)
+    results = on_threads(functools.partial(_at_radius, lines, lines.resolution()), _RADII, workers)
+    measured = {radius: found for radius, found in zip(_RADII, results, strict=True) if found}
+    if any(found.share_leaping > _MOST_LEAPING for found in measured.values()):
+        return LocalKappas(None, dimension, stride, do_leap=True)
+    return LocalKappas(_from_windows(measured), dimension, stride)

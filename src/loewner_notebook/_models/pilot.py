@@ -123,12 +123,17 @@ def _timed(plan: Plan, setting: Setting, curves: list[Curve], is_function: bool)
             doubts.append(repeated(count, len(curves)))
         notes += [note for note in located.report.on_dropped(len(curves)) if REPEAT not in note]
         curves = [curves[number] for number in timing.drivings]
+    on_the_domain = [  # these notebooks have no parameter edge
+        note.replace("='strip'", " to strip")
+        for note in located.report.notes
+        if "edge=" not in note
+    ]
     facts, ends = _facts(located, curves), list(timing.ends.values()) or [np.nan]
     return plan._replace(
         description=setting.description if facts else _FLAT,
         facts=facts,
         basis=setting.basis._replace(doubts=doubts),
-        notes=[note.replace("='strip'", " to strip") for note in located.report.notes] + notes,
+        notes=on_the_domain + notes,
         n_curves=len(timing.ends or timing.drivings),
         earliest_end=float(min(ends)),
         median_end=float(np.median(ends)),

@@ -112,7 +112,7 @@ class Prepared(Identified):
                 f"{TENTHS[is_fixed].max():g} T, so there is nothing to fit. The curves must differ "
                 "sooner than that: make them longer, or give a later last_time"
             )
-        if is_neutral(request.strengths[mildest], request.kind):
+        if is_neutral(request.strengths[mildest], request.kind) and not judgement.obstacle:
             level = self._sampling.level
             judgement.doubts.extend(coarse_lattice(u[found.tested], np.median(steps), level))
         return _Examined(Samples(samples.u[:, found.kept], samples.steps[:, found.kept]), judgement)

@@ -49,7 +49,10 @@ def _judged_cases(
         else:
             adapted = _with_the_lattice(measure)
         parts.append(every_case(adapted, [model], [own_time], **run))
-    return pd.concat(parts, ignore_index=True)
+    table = pd.concat(parts, ignore_index=True)
+    for name in table.filter(regex="^kappa_") if "kappa" in table else ():  # other fits of it
+        table[name] = table[name].where(table.cause == "")
+    return table
 
 
 def _caveats_in(models: list[Prepared], **sampling: Any) -> pd.DataFrame:
