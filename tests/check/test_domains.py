@@ -35,7 +35,9 @@ def assert_is_lerw(found, domain, equation, count=600):
     assert domain in found.description and equation in found.description
     assert found.verdict != "not SLE"
     assert min(test.p_value for test in found.tests.values() if test.threshold) > 1e-4
-    assert abs(found.kappa.kappa - 2) < min(found.kappa.error, 0.35) and found.kappa.error < 0.42
+    fit = found.kappas["driving function"]
+    assert abs(fit.kappa - 2) < min(fit.error, 0.35) and fit.error < 0.42
+    assert found.kappa == fit or "real" in [test.finding for test in found.tests.values()]
     used = [len(found.drivings[index].t) / len(curve) for index, curve in found.curves.items()]
     assert np.median(used) > 0.4
     assert ("left passage" in found.kappas) == (equation == "chordal")

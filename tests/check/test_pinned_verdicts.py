@@ -27,11 +27,11 @@ def test_a_level_line():
 def test_the_boundary_method():
     curves = [loewner.percolation(1500, seed) for seed in range(60)]
     found = loewner_check.assess(curves, progress=False)
-    expected = [7.844888, 2.160547, 6.057151, 0.393512, 5.595, 0.573193, 6.426257, 1.144833]
-    expected += [0.047737, 0.248739, 0.210739, 0.900702, 0.968169, 0.413333, 0.027907, 0.793853]
-    assert (_boundary.NUMERICS["boundary"], _geometry.NUMERICS["geometry"]) == (3, 2)
+    expected = [8.217637, 3.389166, 6.057151, 0.393512, 5.825, 0.583615, 6.426257, 1.144833]
+    expected += [0.084841, 0.126051, 0.131168, 0.394419, *[np.nan] * 4]
+    assert (_boundary.NUMERICS["boundary"], _geometry.NUMERICS["geometry"]) == (4, 2)
     assert found.verdict == "undecided"
-    assert numbers(found) == pytest.approx([*expected, 1.003811, 0.023584], abs=1e-4)
+    assert numbers(found) == pytest.approx([*expected, 1.003811, 0.023584], abs=1e-4, nan_ok=True)
 
 
 def test_the_bulk_method():

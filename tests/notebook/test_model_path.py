@@ -186,14 +186,14 @@ def hardly_moves(rng):
         (walk, set()),
         (lambda rng: walk(None), {"not_reproducible"}),
         (functools.partial(walk, height=10), {"few_steps"}),
-        (lambda rng: loewner.percolation(400, rng), {"coarse_lattice"}),
+        (lambda rng: loewner.percolation(300, rng), {"coarse_lattice"}),
         (lambda rng: loewner.distort(walk(rng, 200), 0.4), {"domain_in_doubt"}),
         (starts_cold, {"burn_in"}),
         (hardly_moves, {"dependent_samples", "short_chain"}),
     ],
 )
 def test_each_habit_has_its_caveat(model, expected):
-    found = set(causes(prepared(model, domain="half-plane")))
+    found = set(causes(prepared(model, 2000, domain="half-plane")))
     assert expected <= found and (expected or not found)
 
 

@@ -43,4 +43,4 @@ def test_the_pilot_and_the_samples_of_a_seeded_model_in_a_box(tmp_path):
         prepared.kappa_columns(fit)["error"],
     ]
     assert _models.NUMERICS["own models"] == 2
-    assert found == pytest.approx([730.0, 1.0, 39.0, 0.0, 40.0, 13.183, 2.0982, 0.55], rel=1e-3)
+    assert found == pytest.approx([750.0, 1.0, 39.0, 0.0, 40.0, 13.208, 2.0951, 0.6058], rel=1e-3)

@@ -78,9 +78,9 @@ def mean_score(series: Floats) -> float:
 
 def is_dependent(series: Floats) -> bool:
     """Whether neighbours are alike beyond doubt. Ranks keep a few large values from deciding."""
-    ordered = np.sort(series)
-    ranks = np.searchsorted(ordered, series) + np.searchsorted(ordered, series, "right")
-    return bool(_scores(_block_means(ranks.astype(float))).max() > _CERTAIN)
+    _, places, counts = np.unique(series, return_inverse=True, return_counts=True)
+    ranks = (np.cumsum(counts) - counts / 2)[places]
+    return bool(_scores(_block_means(ranks)).max() > _CERTAIN)
 
 
 def ten_of(times: Floats) -> NDArray[np.intp]:
