@@ -5,11 +5,12 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - cloudpickle>=3.0
   - contourpy>=1.2.1
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - jupytext>=1.16
-  - llvmlite>=0.44
+  - llvmlite>=0.44,<0.51
   - matplotlib>=3.9
   - nbclient>=0.10
   - nbformat>=5.10
@@ -18,6 +19,7 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10
+  - platformdirs>=4.0
   - scipy>=1.14
   - seaborn>=0.13.2
   - tqdm>=4.66

@@ -59,7 +59,7 @@ from loewner_notebook import LABELS, MODELS, Study, line_style, pen
 
 study = Study(globals(), brief=True, notebook="appendix_simulations")
 size = study.size
-papers = study.papers("models").set_index("model")
+papers = study.published("models").set_index("model")
 
 # %% [markdown]
 # ## How the models are sampled

@@ -1,12 +1,9 @@
 """The methods of Kennedy's paper: random curves, their driving functions, and tests of those.
 
 The convention throughout is dg/dt = 2 / (g - U), so that a curve's capacity is 2t. The functions
-that judge data of your own are in `loewner_check`, and can also be imported from here.
+that judge data of your own are in `loewner_check`.
 """
 
-from typing import TYPE_CHECKING
-
-from ._forwarding import forwarded as _forwarded
 from ._models.distortion import distort
 from ._models.lerw import lerw
 from ._models.percolation import percolation
@@ -26,8 +23,6 @@ from ._zipper.api import Driving, trace, unzip
 __version__ = "0.5.0"
 
 __all__ = [
-    "Assessment",
-    "BulkAssessment",
     "Driving",
     "FewSamplesWarning",
     "KappaFit",
@@ -35,17 +30,11 @@ __all__ = [
     "ResolutionCheck",
     "SampleWarning",
     "Samples",
-    "assess",
-    "assess_bulk",
-    "assess_fields",
     "brownian_tests",
     "distort",
     "fit_kappa",
     "lerw",
-    "level_line",
     "percolation",
-    "read_curves",
-    "read_fields",
     "resolution_check",
     "sample_driving",
     "saw",
@@ -54,23 +43,3 @@ __all__ = [
     "trace",
     "unzip",
 ]
-
-if TYPE_CHECKING:
-    from loewner_check import (
-        Assessment,
-        BulkAssessment,
-        assess,
-        assess_bulk,
-        assess_fields,
-        level_line,
-        read_curves,
-        read_fields,
-    )
-else:  # hidden from type checkers, so that they still report a misspelt name
-
-    def __getattr__(name: str) -> object:
-        return _forwarded(__name__, name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})

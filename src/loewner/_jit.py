@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import platformdirs
 from numba.extending import intrinsic
 
 
@@ -24,9 +25,8 @@ def _cache_folder(sources: Path) -> str | None:
     modules = [path for path in paths if path.stem.isidentifier()]  # not an editor's lock
     text = b"".join(path.read_bytes() for path in [Path(__file__), *modules])
     name = f"kernels-{hashlib.sha256(text).hexdigest()[:12]}"
-    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     preferred = Path(os.environ.get("NUMBA_CACHE_DIR") or sources / "__pycache__")
-    for folder in (preferred / name, user_cache / "loewner" / name):
+    for folder in (preferred / name, platformdirs.user_cache_path("loewner") / name):
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

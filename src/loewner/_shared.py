@@ -28,7 +28,7 @@ from ._models.doubts import (
     numbered,
     repeated,
 )  # fmt: skip
-from ._models.own import HALF_PLANE, Domain, OwnModel, drawn_curves
+from ._models.own import HALF_PLANE, Domain
 from ._models.sampling import MODELS, naming_the_curve, sample
 from ._models.sle import NUMERICS as SLE_NUMERICS
 from ._statistics import NUMERICS as STATISTICS_NUMERICS

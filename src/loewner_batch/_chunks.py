@@ -10,22 +10,23 @@ import functools
 import itertools
 import os
 import sys
-import threading
-from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._chunk_files import Chunk, Columns, Shelf
-from ._cluster import Result, on_cluster
-from ._earlier_formats import fingerprint_in_format_2
+from ._black_box import BlackBox, present_input
+from ._chunk_files import FORMAT_VERSION, Chunk, ChunkCache, Columns
+from ._earlier_formats import adopt
 from ._inputs import forget_earlier_reads, note_inputs, reader_among, recording_inputs
+from ._jobs import Workers, run_jobs
 from ._numerics import Versions
+from ._own_modules import imports_own_modules
 from ._progress import brief_interrupt, progress_bar
-from ._threads import count_cores, cpu_time
+from ._threads import cpu_time
+from ._watching import watching
 
 Task = Callable[..., Iterator[Mapping[str, Any]]]
 
@@ -63,167 +64,165 @@ def _joined(name: str, rows: Sequence[Mapping[str, Any]], join: Callable[..., An
     return columns
 
 
+@dataclass(frozen=True)
+class Computation:
+    """What is computed. The name, the parameters and the `revision` of the code name its cache.
+
+    rows: how many are wanted of each chunk. None stands for all that the task yields.
+    numerics: the present versions of the library's code that the task uses.
+    reached: what the task and its parameters reach, from their `Fingerprint`.
+    models: the black boxes that the task calls, if those are all that it reads.
+    later_columns: a value for each column that the chunks of earlier releases lack.
+    """
+
+    name: str
+    task: Task
+    parameters: Mapping[str, Any]
+    rows: Sequence[int | None]
+    revision: str = ""
+    numerics: Versions = field(default_factory=dict)
+    reached: Sequence[Any] = ()
+    models: Sequence[BlackBox] | None = None
+    later_columns: Mapping[str, Any] = field(default_factory=dict)
+
+
 def _compute(
-    name: str, task: Task, parameters: Mapping[str, Any], numerics: Versions, index: int,
-    most_rows: int | None, stop: threading.Event | None = None,
+    name: str, task: Task, parameters: Mapping[str, Any], numerics: Versions,
+    models: Sequence[BlackBox] | None, index: int, most_rows: int | None,
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> Chunk:  # fmt: skip
     began, rows, source = cpu_time(), [], None
     try:
-        with recording_inputs() as read:
+        with recording_inputs() as read, watching() as watch:
             source = task(index, **parameters)
             for row in itertools.islice(source, most_rows):
-                if stop is not None and stop.is_set():
+                if should_stop():
                     raise InterruptedError
                 rows.append(row)
     except SystemExit as error:
         raise RuntimeError(f"{name} called sys.exit({error.code!r}), in chunk {index}") from error
     finally:
-        if isinstance(source, Generator):  # it may hold a lock
+        if isinstance(source, Generator):  # it may hold a lock or a process
             source.close()
     if not rows:
         raise ValueError(f"chunk {index} of {name} yielded no rows")
-    return Chunk(index, _joined(name, rows, np.array), cpu_time() - began, numerics, read)
+    inputs = read | watch.inputs
+    if models is not None:  # other computations may be reading at the same time
+        inputs = {key: value for model in models for key, value in model.inputs().items()}
+    return Chunk(index, _joined(name, rows, np.array), cpu_time() - began, numerics, inputs)
 
 
-def _on_threads(
-    compute: Callable[..., Result], jobs: Mapping[int, Any], workers: int,
-    may_share: Callable[[], bool],
-) -> Generator[Result, None, None]:  # fmt: skip
-    """Results as they finish. After an error or Ctrl-C each thread stops at its next row."""
-    stop, pool = threading.Event(), ThreadPoolExecutor(workers)
-    waiting, running = deque(jobs.items()), set[Future[Result]]()
-    try:
-        while waiting and not may_share():
-            if not running:
-                running.add(pool.submit(compute, *waiting.popleft(), stop))
-            finished, running = wait(running, timeout=0.01)
-            yield from (future.result() for future in finished)
-        running |= {pool.submit(compute, *job, stop) for job in waiting}
-        yield from (future.result() for future in as_completed(running))
-    finally:
-        stop.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+def _has_present_inputs(work: Computation) -> Callable[[Chunk], bool]:
+    """A test of whether all that was read to make a chunk is still as it was."""
+    reader = reader_among(work.reached)
+
+    @functools.cache
+    def present(name: str) -> str | None:
+        found = present_input(name, work.models or ())
+        return reader._input(name) if found is None and reader else found
+
+    def test(chunk: Chunk) -> bool:
+        if chunk.format_version < FORMAT_VERSION and work.models:
+            return False  # unless `adopt` has confirmed it, and saved it again
+        return all(present(name) in (d, None) for name, d in (chunk.inputs or {}).items())
+
+    return test
 
 
-def run_jobs(
-    compute: Callable[..., Result], jobs: Mapping[int, Any], workers: int | None, scheduler: Any,
-    may_share: Callable[[], bool] = lambda: True,
-) -> Generator[Result, None, None]:  # fmt: skip
-    """Yield `compute(key, value)` as each job finishes, here or on a cluster.
+def _usable(cache: ChunkCache, work: Computation, recompute: bool) -> dict[int, Chunk]:
+    """The saved chunks that need not be made again.
 
-    Here the jobs run one at a time and in order until `may_share` allows more, and `compute` is
-    also given an Event that tells it to stop.
+    Those that other versions of the numerical code made are used only if they are all the chunks.
     """
-    if scheduler is None:
-        return _on_threads(compute, jobs, workers or count_cores(), may_share)
-    return on_cluster(compute, jobs, scheduler)
+    is_present, chunks = _has_present_inputs(work), {}
+    for index, wanted in enumerate(work.rows):
+        chunk = cache.load(index)
+        if chunk and chunk.count_rows() >= (wanted or 0) and is_present(chunk):
+            chunks[index] = chunk
+    ours = {index: chunk for index, chunk in chunks.items() if chunk.numerics == work.numerics}
+    are_all_alike = len({str(chunk.numerics) for chunk in chunks.values()}) == 1
+    if recompute or ours or len(chunks) < len(work.rows) or not are_all_alike:
+        return ours
+    print(
+        f"Reused {len(chunks):,} of {len(chunks):,} chunks of {work.name} that other library code "
+        "made; set recompute to make them again",
+        file=sys.stderr,
+    )
+    return chunks
 
 
-def _with_present_inputs(
-    chunks: list[Chunk], reached: Sequence[Any], recompute: bool
-) -> list[Chunk]:
-    """The saved chunks whose inputs have not changed since they were read."""
-    reader = reader_among(reached)
-    if reader is None:
-        return chunks
-    present = functools.cache(reader._input)
-    kept = []
-    for chunk in chunks:
-        if chunk.inputs is None:
-            is_fit = not recompute
-        else:
-            is_fit = all(present(name) == digest for name, digest in chunk.inputs.items())
-        if is_fit:
-            kept.append(chunk)
-    if unknown := sum(chunk.inputs is None for chunk in kept):
-        print(
-            f"Reused {unknown:,} chunks that do not record which settings and tables they read. "
-            "If any of those has changed, set recompute to make the chunks again.",
-            file=sys.stderr,
-        )
-    return kept
+def _missing_chunks(
+    work: Computation, compute: Callable[..., Chunk], wanted: Mapping[int, int | None],
+    workers: int | Workers | None, scheduler: Any,
+) -> Generator[Chunk, None, None]:  # fmt: skip
+    """Each chunk as it finishes, with all that has been read so far: it may have used any of it."""
+    if not wanted:
+        return
+    results = run_jobs(compute, wanted, workers, scheduler)
+    with contextlib.closing(results), watching() as watch:
+        for chunk in results:
+            watch.inputs |= chunk.inputs or {}
+            if work.models is None and imports_own_modules(list(work.reached)):
+                watch.note_modules()
+            yield chunk if work.models is not None else chunk._replace(inputs=dict(watch.inputs))
+
+
+def _as_columns(work: Computation, chunks: Mapping[int, Chunk]) -> Columns:
+    for chunk in chunks.values():
+        for column, value in work.later_columns.items():
+            chunk.columns.setdefault(column, np.array([value] * chunk.count_rows()))
+    return _joined(work.name, [chunks[k].columns for k in range(len(work.rows))], np.concatenate)
 
 
 def run_chunks(
-    name: str,
-    task: Task,
-    n_chunks: int,
-    parameters: Mapping[str, Any],
+    work: Computation,
     *,
-    rows: Sequence[int] | None = None,
-    revision: str = "",
-    earlier_revisions: Callable[[], Sequence[str]] = tuple,
-    reached: Sequence[Any] = (),
-    numerics: Versions | None = None,
     cache: str | os.PathLike[str] | None = None,
     recompute: bool = False,
     afresh: bool = False,
-    workers: int | None = None,
+    workers: int | Workers | None = None,
     scheduler: Any = None,
     progress: bool | Callable[[int], object] = True,
-    may_share: Callable[[], bool] = lambda: True,
-    later_columns: Mapping[str, Any] | None = None,
 ) -> Columns:
-    """The rows of chunks 0 to n_chunks - 1, in order, as one array for each column.
+    """The rows of all the chunks, in order, as one array for each column.
 
-    The name, the parameters and the `revision` of the task's code together name the cache folder.
-    `earlier_revisions` gives those under which earlier formats filed the same task, and `reached`
-    holds what the task and its parameters reach, from their `Fingerprint`. Chunks that other
-    versions of the `numerics` made are reused with a notice, unless `recompute` is set. Chunks of
-    the present versions are always reused, so that a recomputation can be resumed. With `afresh`
-    no chunk is reused, apart from those of an interrupted run that was itself made afresh.
-
-    `rows` is how many are wanted of each chunk. One that was saved with fewer is made again.
-    `later_columns` has a value for each column that the chunks of earlier releases lack. If
-    `progress` is a function, it is told of the rows that are done, and no bar is shown.
+    `recompute` makes again only the chunks of other numerical code, so that it can be resumed. With
+    `afresh` no chunk is reused, apart from those of an interrupted run that was itself made afresh.
+    If `progress` is a function, it is told of the rows that are done, and no bar is shown.
     """
-    numerics = numerics or {}
-    root = Path(cache or "").expanduser()
-    shelf, chunks = Shelf(root, name, parameters, revision, numerics), {}
+    name, chunks = work.name, {}
+    saved = ChunkCache(Path(cache or "").expanduser(), name, work.parameters, work.revision)
+    compute = functools.partial(
+        _compute, name, work.task, work.parameters, work.numerics, work.models
+    )
     if cache is not None:
-        for earlier in earlier_revisions() if shelf.has_namesakes() else ():
-            old = Shelf(root, name, parameters, earlier, numerics, fingerprint_in_format_2)
-            shelf.take_over(old)
         if afresh:
-            shelf.begin_again()
-        saved = list(filter(None, map(shelf.load, range(n_chunks))))
-        saved = _with_present_inputs(saved, reached, recompute)
-        chunks = {c.number: c for c in saved if c.numerics == numerics or not recompute}
-    if rows:
-        chunks = {k: chunk for k, chunk in chunks.items() if chunk.count_rows() >= rows[k]}
-    if foreign := sum(chunk.numerics != numerics for chunk in chunks.values()):
-        print(
-            f"Reused {foreign:,} of {n_chunks:,} chunks of {name} that other library code made; "
-            "set recompute to make them again",
-            file=sys.stderr,
-        )
+            saved.begin_again()
+        chunks = _usable(saved, work, recompute)
+        if len(chunks) < len(work.rows):
+            forget_earlier_reads(work.reached)
+        if 0 not in chunks and not afresh:
+            adopt(saved, lambda: compute(0, work.rows[0]), has_models=bool(work.models))
+            chunks = _usable(saved, work, recompute) if saved.path(0).exists() else chunks
 
-    missing = {k: rows[k] if rows else None for k in range(n_chunks) if k not in chunks}
     advance = progress if callable(progress) else lambda count: None
-    advance(sum(rows[k] if rows else chunk.count_rows() for k, chunk in chunks.items()))
-    is_shown = bool(progress) and not callable(progress)
-    with progress_bar(name, n_chunks, "chunk", done=len(chunks), show=is_shown) as bar:
-        if missing:
-            compute = functools.partial(_compute, name, task, parameters, numerics)
-            results = run_jobs(compute, missing, workers, scheduler, may_share)
+    advance(sum(work.rows[k] or chunk.count_rows() for k, chunk in chunks.items()))
+    wanted = {k: rows for k, rows in enumerate(work.rows) if k not in chunks}
+    bar = progress_bar(name, len(work.rows), "chunk", done=len(chunks), show=progress is True)
+    results = _missing_chunks(work, compute, wanted, workers, scheduler)
+    with bar, contextlib.closing(results), brief_interrupt(cache):
+        for chunk in results:
             if cache is not None:
-                forget_earlier_reads(reached)
-            with contextlib.closing(results), recording_inputs() as read, brief_interrupt(cache):
-                for chunk in results:
-                    note_inputs(chunk.inputs or {})  # it may have been made on another machine
-                    if cache is not None:  # one chunk can use what another has read
-                        shelf.save(chunk._replace(inputs=dict(read)))
-                    chunks[chunk.number] = chunk
-                    bar.update()
-                    advance(chunk.count_rows())
+                saved.save(chunk)
+            chunks[chunk.number] = chunk
+            bar.update()
+            advance(chunk.count_rows())
     if cache is not None:
-        shelf.mark_finished()
+        saved.mark_finished()
+
     for chunk in chunks.values():
         note_inputs(chunk.inputs or {})
-
     seconds = sum(chunk.cpu_seconds for chunk in chunks.values())
-    ledger.append(Use(shelf.folder.name, seconds, None if foreign else numerics))
-    for chunk in chunks.values():
-        for column, value in (later_columns or {}).items():
-            chunk.columns.setdefault(column, np.array([value] * chunk.count_rows()))
-    return _joined(name, [chunks[index].columns for index in range(n_chunks)], np.concatenate)
+    is_current = all(chunk.numerics == work.numerics for chunk in chunks.values())
+    ledger.append(Use(saved.folder.name, seconds, work.numerics if is_current else None))
+    return _as_columns(work, chunks)

@@ -1,40 +1,63 @@
-"""Recognising what formats 1 and 2 stored. Nothing here is used to write a file."""
+"""Opening what earlier releases stored. Nothing here is used to write a file."""
 
-from typing import Any
+import contextlib
+import json
+from collections.abc import Callable, Iterator
 
-from ._fingerprint import Describer, digest
-from ._numerics import Versions
+import numpy as np
 
-_LAST_HASH = "9617e1b802d22547"  # stored by format 2 for the code in which every version is 1
-
-
-class _Format2Describer(Describer):
-    """Format 2 knew an installed function by its bare name, and did not consult `copyreg`."""
-
-    def _exported_name(self, value: Any) -> None:
-        return None
-
-    def _recipe(self, value: Any) -> Any:
-        return value.__reduce_ex__(4)
+from ._chunk_files import Chunk, ChunkCache, header_of
 
 
-def fingerprint_in_format_2(value: Any) -> str:
-    return digest(_Format2Describer().describe(value))
+def _earlier_caches(cache: ChunkCache, last_format: int) -> Iterator[ChunkCache]:
+    """The folders in which an earlier release filed a computation with these parameters."""
+    name, wanted = cache.folder.name.rpartition("-")[0], json.loads(cache.key)["parameters"]
+    for path in sorted(cache.folder.parent.glob(f"{name}-*/000000.npz")):
+        header = header_of(path)
+        if not 0 < header.get("format_version", 0) <= last_format:
+            continue
+        if json.loads(header["key"])["parameters"] == wanted:
+            yield cache.under(header["key"])
 
 
-def stored_versions(record: dict[str, Any], parts: Versions) -> Versions | None:
-    """The versions that made a stored table or chunk, or None if they are unknown.
+def _agree(old: Chunk, new: Chunk) -> bool:
+    """Whether the rows that two chunks share are the same, to the last digits of a processor."""
+    count = min(old.count_rows(), new.count_rows())
+    for name, values in old.columns.items():
+        ours, theirs = values[:count], new.columns.get(name, np.empty(0))[:count]
+        if ours.shape != theirs.shape:
+            return False
+        if ours.dtype.kind in "fc" and theirs.dtype.kind in "fc":
+            slack = 1e-6 * np.abs(ours[np.isfinite(ours)]).max(initial=0)
+            if not np.allclose(ours, theirs, rtol=0, atol=slack, equal_nan=True):
+                return False
+        elif not np.array_equal(ours, theirs):
+            return False
+    return True
 
-    Format 2 stored one hash of all the code. If it is that of the last release to write format 2,
-    then each of the `parts` on which the result depends was at version 1.
+
+def adopt(cache: ChunkCache, first_chunk: Callable[[], Chunk], *, has_models: bool) -> None:
+    """Move in an earlier release's chunks, if the first of them is what the task gives today.
+
+    Formats 1 and 2 named their folders by other digests. So did format 3 for a user's model, and it
+    did not record the files that the model read. This one comparison stands for all of that.
     """
-    if "numerics" in record:
-        return record["numerics"]
-    return dict.fromkeys(parts, 1) if record.get("library") == _LAST_HASH else None
-
-
-def array_names(header: dict[str, Any]) -> list[str]:
-    """The name of each column's array in a chunk. Format 1 used the columns' own names."""
-    if header["format_version"] == 1:
-        return header["columns"]
-    return [f"arr_{place}" for place in range(len(header["columns"]))]
+    earlier = list(_earlier_caches(cache, 3 if has_models else 2))
+    if not earlier:
+        return
+    new = first_chunk()
+    for old in earlier:
+        if (first := old.load(0)) is None or not _agree(first, new):
+            continue
+        if first.numerics not in (None, new.numerics):
+            continue
+        for path in old.paths():
+            if chunk := old.load(int(path.stem)):
+                inputs = (chunk.inputs or {}) | (new.inputs or {})
+                cache.save(chunk._replace(numerics=new.numerics, inputs=inputs))
+            if old.folder != cache.folder:
+                path.unlink()
+        with contextlib.suppress(OSError):
+            old.folder.rmdir()
+        return
+    cache.save(new)

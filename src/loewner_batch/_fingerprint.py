@@ -41,8 +41,9 @@ class Identified:
     __name__: str
     digest: str
 
-    def code(self) -> Any:
-        """The user's functions and variables behind it, which its fingerprint does not follow."""
+    def inputs(self) -> dict[str, str]:
+        """The digests of what it has read, on which any result that used it depends too."""
+        return {}
 
 
 def digest(description: Any) -> str:
@@ -181,16 +182,9 @@ class Describer:
             return [kind.__name__]
         if isinstance(value, Identified):
             return [value.__name__, value.digest]
-        if name := self._exported_name(value):
+        if name := _installed_name(value):
             return [name]
         return self._code_parts(value) or self._pickled_parts(value)
-
-    def _exported_name(self, value: Any) -> str | None:
-        return _installed_name(value)
-
-    def _recipe(self, value: Any) -> Any:
-        reduce = copyreg.dispatch_table.get(type(value))
-        return reduce(value) if reduce else value.__reduce_ex__(4)
 
     def _code_parts(self, value: Any) -> list[Any]:
         """The parts of a function, a class or a module. Other values have none."""
@@ -217,7 +211,8 @@ class Describer:
     def _pickled_parts(self, value: Any) -> list[Any]:
         """What pickle would store of a value, or only its type if it cannot be pickled."""
         try:
-            recipe = self._recipe(value)
+            reduce = copyreg.dispatch_table.get(type(value))
+            recipe = reduce(value) if reduce else value.__reduce_ex__(4)
         except Exception:  # a lock, a file, a connection
             return [type(value)]
         if isinstance(recipe, str):
@@ -228,7 +223,7 @@ class Describer:
         def operand(value: Any) -> Any:
             if isinstance(value, CodeType):
                 return self._bytecode(value)
-            return type(self)().describe(value)
+            return Describer().describe(value)
 
         return [(step.opname, operand(step.argval)) for step in dis.get_instructions(code)]
 

@@ -12,8 +12,7 @@ from collections.abc import Iterator
 from types import CodeType, FunctionType
 from typing import Any
 
-# Moving a call from `loewner.assess` to `loewner_check.assess` changes no result, so our
-# packages go by one name.
+# Our packages go by one name, so that a function can move between them and leave results valid.
 OUR_PACKAGES = {"loewner", "loewner_batch", "loewner_check", "loewner_notebook"}
 _LOADS = {"LOAD_GLOBAL", "LOAD_NAME", "LOAD_DEREF", "LOAD_CLASSDEREF", "LOAD_FROM_DICT_OR_DEREF"}
 _PARSING = threading.Lock()  # ast.parse is not thread-safe in Python 3.11
@@ -37,12 +36,15 @@ def _syntax(node: Any) -> Any:
     if isinstance(node, ast.Name):
         node = ast.Name(canonical(node.id), node.ctx)
     fields = [(name, _syntax(value)) for name, value in ast.iter_fields(node)]
+    fields = [
+        field for field in fields if field != ("is_lazy", 0)
+    ]  # Python 3.15 adds it to imports
     if isinstance(node, ast.JoinedStr):
         fields = [("values", _syntax([v for v in node.values if getattr(v, "value", 1) != ""]))]
     return [type(node).__name__, *(field for field in fields if field[1] not in (None, []))]
 
 
-def syntax_of(text: str) -> Any:
+def syntax_of(text: str | bytes) -> Any:
     """A whole file's code, without its comments, docstrings and layout."""
     with _PARSING:
         return _syntax(ast.parse(text))

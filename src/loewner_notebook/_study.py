@@ -2,17 +2,19 @@
 
 import json
 import re
-from collections.abc import Mapping
-from types import SimpleNamespace
+from collections.abc import Collection, Mapping
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from loewner_batch import to_json
+from loewner._shared import finite
+from loewner_batch import InOwnProcesses, KeptCurves, is_installed, to_json
 
 from ._figures.figures import Figures
 from ._figures.look import USUAL_WIDTH, look_of
 from ._figures.style import has_own_matplotlibrc, use_style
-from ._models.options import Latecomers
-from ._models.variables import KeptVariables, variables_of
+from ._models.functions import GivenFunction, as_it_is_now
+from ._models.options import LateAssignments
+from ._models.variables import variables_of
 from ._results import table_files
 from ._results.long_runs import LongRuns
 from ._results.published import Published
@@ -22,6 +24,8 @@ from ._running.parameters import REDRAWING, SETTINGS, as_list, literal, usual_fo
 from ._running.run import Run
 from ._running.stamp import listed, stamp_of
 from ._shipped_files import NOTEBOOKS, committed_text, is_clone
+
+_USUAL_GIGABYTES = 2  # of curves that a run may keep
 
 
 class Study(Results, Published, LongRuns, Figures):
@@ -88,14 +92,30 @@ class Study(Results, Published, LongRuns, Figures):
     def _script(self) -> str:
         return committed_text(self._notebook) if self._notebook in NOTEBOOKS else ""
 
-    def _variables_of(self, function: Any) -> KeptVariables:
-        """The variables that a function from a cell reads, as they were before the set-up."""
-        return variables_of(function, self._namespace, self._users_variables, self._script())
+    def _model_of(self, function: Any) -> GivenFunction:
+        """A function from a cell, with the variables that it read before the set-up."""
+        modules = [value for value in self._namespace.values() if isinstance(value, ModuleType)]
+        function = as_it_is_now(function, any(not is_installed(m.__name__) for m in modules))
+        variables = variables_of(function, self._namespace, self._users_variables, self._script())
+        return GivenFunction(function, variables)
 
-    def _watch(self, kept: list[KeptVariables]) -> None:
-        """From now on, say so if a parameter or one of these variables is set again."""
+    def _take_on(self, models: list[Any]) -> None:
+        """Give the models their logs. From now on, say so if a variable of theirs is set again."""
+        for model in models:
+            if isinstance(model, InOwnProcesses):
+                model.logs = self.out_dir.absolute() / "logs"
+        kept = [model.variables for model in models if isinstance(model, GivenFunction)]
         names = [*vars(self.size), *SETTINGS]
-        self._reminder = Latecomers(self._namespace, names, kept, self._script()).report
+        self._reminder = LateAssignments(self._namespace, names, kept, self._script()).report
+
+    def _for_models(self, models: Collection[Any]) -> dict[str, Any]:
+        """Where the models are sampled. They share the room for curves equally."""
+        given = literal(self._namespace.get("keep_curves"))
+        gigabytes = _USUAL_GIGABYTES if given is None else finite("keep_curves", given)
+        if gigabytes < 0:
+            raise ValueError(f"keep_curves must be 0 or more gigabytes, not {given!r}")
+        cache = self._where["cache"].expanduser().absolute()
+        return self._where | {"kept": KeptCurves(cache, 1e9 * gigabytes / len(models))}
 
     def _keep_other_models(self, table: str, models: list[Any]) -> None:
         """Copy the results to the folder `earlier`, if a table has a model that this run lacks."""

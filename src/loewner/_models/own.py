@@ -1,14 +1,7 @@
-"""Curves from a user's model, which is a function, a Markov chain or a list."""
-
-import itertools
-import random
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from typing import Any
+"""The domain of a user's model, and the leaps of curves that are stored modulo a period."""
 
 import numpy as np
 from numpy.typing import ArrayLike
-
-from loewner_batch import Habits, Identified, global_seeds
 
 from .._checks import Curve
 from .._curves import as_curve, as_points
@@ -16,73 +9,7 @@ from .._jit import kernel
 from .._zipper.api import Driving, unzip_checked
 from .distortion import Kind, distorted
 
-Model = Callable[[np.random.Generator], ArrayLike | Iterator[ArrayLike]]
 _LIFT = 1e-3  # of a curve's extent: programs lift the start so far, or less, to keep off a pole
-
-
-class OwnModel(Identified):
-    """A model that a notebook has loaded. A plain function or list has these defaults.
-
-    stream: keeps its random numbers apart from those of the other models in a run.
-    earlier_digests: those under which earlier releases cached its samples.
-    """
-
-    stream: tuple[int, ...] = ()
-    earlier_digests: Sequence[str] = ()
-
-
-@kernel(random=True)
-def _seed_numba(for_numpy: int, for_random: int) -> None:
-    """Numba's two generators belong to the thread, and only compiled code can seed them."""
-    np.random.seed(for_numpy)  # noqa: NPY002
-    random.seed(for_random)
-
-
-def _calls(
-    model: Model, generators: Iterable[np.random.Generator], habits: Habits
-) -> Iterator[Any]:
-    """What a function returns for each Generator or, if it is a chain, yields from the first."""
-    for rng in generators:
-        made = model(rng)
-        if isinstance(made, Iterator):
-            habits.is_chain = True
-            yield from made
-            raise ValueError("the chain has ended, and it must yield curves without end")
-        yield made
-
-
-def _generator_state(rng: np.random.Generator) -> str:
-    return repr([rng.bit_generator.state, rng.bit_generator.seed_seq])
-
-
-def _is_remembered(made: Any, previous: Any) -> bool:
-    """Whether a result is in the array of the last one, or is a copy of it."""
-    are_arrays = isinstance(made, np.ndarray) and isinstance(previous, np.ndarray)
-    if are_arrays and np.may_share_memory(made, previous):
-        return True
-    return previous is not None and np.array_equal(made, previous)
-
-
-def drawn_curves(
-    model: Model, habits: Habits, keys: Sequence[list[int]]
-) -> Generator[Curve, None, None]:
-    """Curves without end, each in an array of its own. Close this when enough have been taken.
-
-    Each key seeds the Generator for one curve, and the last one serves for all further curves.
-    """
-    generators = [np.random.default_rng(key) for key in keys]
-    unused, previous = _generator_state(generators[0]), None
-    endless = itertools.chain(generators, itertools.repeat(generators[-1]))
-    _seed_numba(*global_seeds(keys[0], 2))
-    with habits.turn(keys[0]) as alone:
-        for made in _calls(model, endless, habits):
-            if habits.is_harmless is None:
-                habits.ignores_generator = _generator_state(generators[0]) == unused
-                habits.note_call(_is_remembered(made, previous) and not habits.is_chain)
-                previous = made
-            if habits.is_harmless:
-                alone.close()
-            yield as_points(made).copy()
 
 
 class Domain:

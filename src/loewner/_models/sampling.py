@@ -6,7 +6,7 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,15 +14,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from loewner_batch import (
+    BlackBox,
+    Computation,
     Fingerprint,
-    Habits,
+    InThisProcess,
+    KeptCurves,
     Task,
-    digest,
-    fingerprint_in_format_2,
+    Workers,
     run_chunks,
-    variables_read,
     versions_among,
-)  # fmt: skip
+)
 
 from .._checks import Floats, count_workers, increasing_times, one_of, reals, whole
 from .._statistics.brownian import SampleWarning
@@ -32,13 +33,14 @@ from .._zipper.tree import TOLERANCE
 from . import NUMERICS
 from .distortion import Kind, checked_strength, distorted, least_distorted
 from .doubts import IGNORES_GENERATOR, Doubt, in_samples, leaping
-from .own import HALF_PLANE, Domain, Model, OwnModel, drawn_curves, leaps
+from .own import HALF_PLANE, Domain, leaps
 from .saw import MAX_STEPS
-from .supplies import BUILT_IN, Prefix, lerw_height
+from .supplies import BUILT_IN, OWN_STREAM, Prefix, lerw_height
 from .walls import UNSEEN, landmarks, walls_in
 
 MODELS = tuple(BUILT_IN)
-_DIMENSIONS = {"lerw": 5 / 4, "saw": 4 / 3, "percolation": 7 / 4}
+Model = Callable[[np.random.Generator], ArrayLike | Iterator[ArrayLike]]
+_NONE_KEPT = KeptCurves()
 _REVISION = "1"  # part of the name of a cache folder, for the models that have names
 
 
@@ -107,8 +109,9 @@ def _built_in_chunk(
     index: int, model: str, settings: dict[str, int], times: Floats, distortions: list[float],
     seed: int, size: int, kind: Kind = "stretch", tolerance: float = TOLERANCE,
 ) -> Iterator[dict[str, Any]]:  # fmt: skip
-    curves = BUILT_IN[model](np.random.default_rng([seed, MODELS.index(model), index]), **settings)
-    usual_steps = math.ceil(5 * times[-1] ** (_DIMENSIONS[model] / 2))
+    supply, dimension, stream = BUILT_IN[model]
+    curves = supply(np.random.default_rng([seed, stream, index]), **settings)
+    usual_steps = math.ceil(5 * times[-1] ** (dimension / 2))
     remedy = "raise saw_steps" if model == "saw" else "distort the curves less"
     for number in range(index * size, (index + 1) * size):
         with naming_the_curve(place := f"{model}: curve {number} of the model"):
@@ -119,13 +122,13 @@ def _built_in_chunk(
 
 
 def _own_chunk(
-    index: int, model: Any, habits: Habits, times: Floats, distortions: list[float], seed: int,
-    size: int, kind: Kind = "stretch", tolerance: float = TOLERANCE, domain: Domain = HALF_PLANE,
+    index: int, model: Any, n_samples: int, kept: KeptCurves, times: Floats,
+    distortions: list[float], seed: int, size: int, kind: Kind = "stretch",
+    tolerance: float = TOLERANCE, domain: Domain = HALF_PLANE,
 ) -> Iterator[dict[str, Any]]:  # fmt: skip
-    numbers = range(index * size, (index + 1) * size)
-    if callable(model):
-        stream = model.stream if isinstance(model, OwnModel) else ()
-        curves = drawn_curves(model, habits, [[seed, len(MODELS), index, *stream]])
+    numbers = range(index * size, min((index + 1) * size, n_samples))
+    if isinstance(model, BlackBox):
+        curves = kept.draw(model, [[seed, OWN_STREAM, index, *model.stream]], len(numbers), index)
     else:
         curves = (model[number] for number in numbers)
     with contextlib.closing(curves):
@@ -137,6 +140,8 @@ def _own_chunk(
                     for strength in distortions
                 ]
             _refuse_short(place, drivings, times[-1], "make the curves longer")
+            if number == numbers[-1]:
+                next(curves, None)  # lets the model finish, and report what it has read
             seen = {"leaps": leaps(points, len(drivings[0].t)), "landmarks": landmarks(points)}
             yield _row(drivings, times) | seen
 
@@ -170,10 +175,10 @@ def sample_driving(
     model : {"lerw", "saw", "percolation"}, callable, or list of curves
         A model of your own is a function from a numpy Generator to a curve in the half plane, and
         takes all its randomness from that Generator. A generator function is a Markov chain, which
-        yields curves without end, and each chunk runs a chain of its own. Threads help if the model
-        is compiled with `numba.njit(nogil=True)`; one that changes its own variables, or uses a
-        global generator, gets a single thread. An edit to it starts a new cache. Of a list of
-        curves, the first `n_samples` are used, and they are unzipped on this machine.
+        yields curves without end, and each chunk runs a chain of its own. A function gets one thread,
+        unless it is compiled with `numba.njit(nogil=True)` or comes from `load_models`. An edit to
+        it, or to a file that it reads, makes its cache stale. Of a list of curves, the first
+        `n_samples` are used, and they are unzipped on this machine.
     n_samples : int
         The number of curves. A larger number begins with the same samples.
     times : array_like
@@ -226,6 +231,8 @@ def sample_driving(
     >>> loewner.sample_driving("percolation", 20, [10, 20, 30], progress=False).u.shape
     (20, 3)
     """
+    if isinstance(model, BlackBox):
+        model.look_again()
     found, doubts = sample(
         model, n_samples, times, distortion=distortion, distortion_kind=distortion_kind,
         tolerance=tolerance, seed=seed, saw_steps=saw_steps, saw_attempts=saw_attempts,
@@ -244,84 +251,94 @@ def sample_driving(
     return found
 
 
-def _cache_names(model: Any, code: Fingerprint) -> dict[str, Any]:
-    """For `run_chunks`: what names a model's cache, and what named it in earlier releases."""
-    if callable(model) and (variables := variables_read(code.reached)) is not None:
-        return {"revision": digest([code.digest, variables])}
+def _built_in_settings(
+    model: str, last_time: float, strengths: list[float], kind: Kind, steps: int, attempts: int
+) -> dict[str, int]:
+    if one_of("model", model, MODELS) == "lerw":
+        return {"height": lerw_height(last_time, strengths, kind)}
+    if model == "saw":
+        steps = whole("saw_steps", steps, 1, MAX_STEPS)
+        return {"steps": steps, "attempts": whole("saw_attempts", attempts)}
+    return {}
 
-    def earlier() -> list[str]:
-        if isinstance(model, OwnModel):
-            return [digest(digest([model.__name__, old])) for old in model.earlier_digests]
-        return [fingerprint_in_format_2(model)]
 
-    return {"revision": code.digest, "earlier_revisions": earlier}
+def _as_box(function: Any) -> Any:
+    """A plain function as a black box that counts by its code, and anything else as it is."""
+    if not callable(function) or isinstance(function, BlackBox):
+        return function
+    box = InThisProcess(_name_of(function), function)
+    box.digest = box.code.digest
+    return box
 
 
 def sample(
     model: Any, n_samples: int, times: ArrayLike, *, distortion: ArrayLike = 1.0,
     distortion_kind: Kind = "stretch", tolerance: float | None = None, seed: int = 0,
     saw_steps: int = 200_000, saw_attempts: int = 4000, chunk_size: int = 500,
-    domain: Domain = HALF_PLANE, alone: bool = False, **where: Any,
+    domain: Domain = HALF_PLANE, kept: KeptCurves = _NONE_KEPT, **where: Any,
 ) -> tuple[Samples, list[Doubt]]:  # fmt: skip
     """The work of `sample_driving`, with the doubts that arose while the curves were drawn.
 
-    `alone` says that the model is known to be unfit for threads. `where` goes to `run_chunks`.
+    `where` goes to `run_chunks`.
     """
-    n_samples, chunk_size = whole("n_samples", n_samples), whole("chunk_size", chunk_size)
-    if isinstance(model, Sequence) and not isinstance(model, str):
-        whole("n_samples, for this list of curves,", n_samples, 1, len(model))
-        where["scheduler"] = None  # sending the curves would take longer than unzipping them
-    elif not callable(model):
-        one_of("model", model, MODELS)
-    times, factors = increasing_times(times), reals("distortion", distortion)
+    n_samples, size = whole("n_samples", n_samples), whole("chunk_size", chunk_size)
+    times, factors, kind = increasing_times(times), reals("distortion", distortion), distortion_kind
     if factors.ndim > 1 or factors.size == 0:
         raise ValueError(f"distortion must be a number or a list of them, not {distortion!r}")
-    strengths = [
-        checked_strength("distortion", s, distortion_kind) for s in factors.ravel().tolist()
-    ]
-
-    settings = {}
-    if model == "lerw":
-        settings["height"] = lerw_height(times[-1], strengths, distortion_kind)
-    elif model == "saw":
-        settings["steps"] = whole("saw_steps", saw_steps, 1, MAX_STEPS)
-        settings["attempts"] = whole("saw_attempts", saw_attempts)
+    strengths = [checked_strength("distortion", s, kind) for s in factors.ravel().tolist()]
+    if not isinstance(where.get("workers"), Workers):
+        where["workers"] = count_workers(where.get("workers"))
 
     # The parameters name the cache folder, so the defaults of later keywords are left out of them.
-    seed = whole("seed", seed, 0)
-    parameters = {"times": times, "distortions": strengths, "seed": seed, "size": chunk_size}
-    if distortion_kind != "stretch":
-        parameters["kind"] = distortion_kind
+    parameters = {"times": times, "distortions": strengths, "seed": whole("seed", seed, 0)}
+    parameters["size"] = size
+    if kind != "stretch":
+        parameters["kind"] = kind
     if checked_tolerance(tolerance) != TOLERANCE:
         parameters["tolerance"] = tolerance
     if domain is not HALF_PLANE:
         parameters["domain"] = domain
-    task: Task = _built_in_chunk
-    habits, reached = Habits(model, False if alone else None), Fingerprint(distortion_kind).reached
-    where |= {"revision": _REVISION, "workers": count_workers(where.get("workers"))}
-    if isinstance(model, str):
-        parameters = {"model": model, "settings": settings} | parameters
+
+    source, reached = _as_box(model), Fingerprint(kind).reached
+    task: Task = functools.partial(_own_chunk, model=source, n_samples=n_samples, kept=kept)
+    revision, later_columns = "", {"leaps": False, "landmarks": UNSEEN}
+    if where.get("cache") is not None:
+        revision = source.digest if source is not model else Fingerprint(model).digest
+    if isinstance(source, BlackBox):
+        reached += source.code.reached if isinstance(source, InThisProcess) else []
+        where["workers"] = where["workers"] if source.may_share else 1
+        with naming_the_curve(f"{_name_of(model)}: a trial curve of the model"):
+            source.behaviour()
+    elif isinstance(model, Sequence) and not isinstance(model, str):
+        whole("n_samples, for this list of curves,", n_samples, 1, len(model))
+        where["scheduler"] = None  # sending the curves would take longer than unzipping them
     else:
-        task = functools.partial(_own_chunk, model=model, habits=habits)
-        where["later_columns"] = {"leaps": False, "landmarks": UNSEEN}
-        if callable(model):
-            where["may_share"] = habits.may_share
-        if where.get("cache") is not None:
-            code = Fingerprint(model)
-            where |= _cache_names(model, code)
-            reached += code.reached
+        settings = _built_in_settings(model, times[-1], strengths, kind, saw_steps, saw_attempts)
+        task, revision, later_columns = _built_in_chunk, _REVISION, {}
+        parameters |= {"model": model, "settings": settings}
     numerics = NUMERICS | versions_among([*reached, type(domain)])
     if checked_tolerance(tolerance) > TOLERANCE:
         numerics |= rough.NUMERICS
-    name = re.sub(r"\W", "", _name_of(model)) or "model"
-    sizes = [min(chunk_size, n_samples - first) for first in range(0, n_samples, chunk_size)]
-    rows = run_chunks(
-        name, task, len(sizes), parameters, rows=sizes, numerics=numerics, reached=reached, **where
+    work = Computation(
+        re.sub(r"\W", "", _name_of(model)) or "model", task, parameters,
+        [min(size, n_samples - first) for first in range(0, n_samples, size)],
+        revision, numerics, reached, [box for box in (source, kind) if isinstance(box, BlackBox)],
+        later_columns,
+    )  # fmt: skip
+    try:
+        rows = {name: values[:n_samples] for name, values in run_chunks(work, **where).items()}
+    finally:
+        if isinstance(source, BlackBox):
+            source.rest()
+
+    doubts = (
+        [IGNORES_GENERATOR]
+        if isinstance(source, BlackBox) and source.seen.ignores_generator
+        else []
     )
-    u, steps = (np.moveaxis(rows[name][:n_samples], 1, 0) for name in ("u", "steps"))
-    doubts = [IGNORES_GENERATOR] if habits.ignores_generator else []
-    if "leaps" in rows and rows["leaps"][:n_samples].any():
-        doubts.append(leaping(rows["leaps"][:n_samples]))
+    if "leaps" in rows and rows["leaps"].any():
+        doubts.append(leaping(rows["leaps"]))
     elif "landmarks" in rows:
-        doubts += walls_in(rows["landmarks"][:n_samples], times[-1])
+        doubts += walls_in(rows["landmarks"], times[-1])
+    u, steps = (np.moveaxis(rows[name], 1, 0) for name in ("u", "steps"))
     return Samples(u, steps) if factors.ndim else Samples(u[0], steps[0]), doubts

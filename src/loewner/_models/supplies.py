@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,10 +34,19 @@ def _percolation_curves(rng: np.random.Generator) -> Iterator[Prefix]:
         yield functools.partial(interface, draw_key(rng))
 
 
-BUILT_IN: dict[str, Callable[..., Iterator[Prefix]]] = {
-    "lerw": _lerw_curves,
-    "saw": _saw_curves,
-    "percolation": _percolation_curves,
+class BuiltIn(NamedTuple):
+    """All that sampling needs to know of a model. To add one, add it to `BUILT_IN`."""
+
+    curves: Callable[..., Iterator[Prefix]]
+    dimension: float
+    stream: int  # of its random numbers, which no other model may have
+
+
+OWN_STREAM = 3  # that of every model of a user's
+BUILT_IN = {
+    "lerw": BuiltIn(_lerw_curves, 5 / 4, 0),
+    "saw": BuiltIn(_saw_curves, 4 / 3, 1),
+    "percolation": BuiltIn(_percolation_curves, 7 / 4, 2),
 }
 
 

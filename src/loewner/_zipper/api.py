@@ -87,7 +87,6 @@ def unzip(
     b: int | None = None,
     n: int | None = None,
     L: float | None = None,
-    workers: int = 1,
     tolerance: float | None = None,
 ) -> Driving:
     """Compute the driving function of a curve, by the zipper algorithm.
@@ -115,8 +114,6 @@ def unzip(
     b, n, L : optional
         For "blocks" alone: the block length (by default sqrt(N) / 4), the order of the series
         (12), and how many block radii away a point must be to use the series (4).
-    workers : int
-        This has no effect, since each slit waits for the one before it.
     tolerance : float, optional
         For the tree and the chordal equation alone: the error that it may make, from 1e-11 to 0.01.
         The default is 1e-8, and 1e-3 is about twice as fast. The notes say what it promises.
@@ -164,7 +161,6 @@ def unzip(
     else:
         charts.check_inside(points := as_points(curve), equation)
 
-    whole("workers", workers)
     block = (b, n, L) if method == "blocks" else None
     return unzip_checked(points, t_max, tolerance, equation, kind, method, block)
 

@@ -13,16 +13,10 @@ from .._running.parameters import SETTINGS, refuse_unknown, usual_folder
 from .._shipped_files import NOTEBOOKS, SHIPPED, is_clone, script_of
 from . import RESUME, as_meant, report
 
-# The starts of names that meant one notebook, before another came to share them.
-_FIRST_WITH_A_START = [("s", "sharper_test"), ("your_", "your_curves")]
-
 
 def _locate(name: str) -> Path | None:
     if Path(name).suffix in (".ipynb", ".py") and Path(name).is_file():
         return Path(name)
-    for start, first in _FIRST_WITH_A_START:
-        if name and start.startswith(name):
-            name = first
     matches = [script_of(notebook) for notebook in NOTEBOOKS if notebook.startswith(name)]
     if not matches:  # a reader may have added a notebook to the clone
         matches = [

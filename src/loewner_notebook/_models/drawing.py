@@ -1,112 +1,95 @@
-"""The curves of a function's pilot, and what drawing them shows about its random numbers."""
+"""The curves of a function's pilot, and what they show about its random numbers."""
 
 import contextlib
 import functools
 import itertools
 import math
-import threading
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
-from loewner._shared import Curve, Doubt, drawn_curves, naming_the_curve
-from loewner_batch import Habits, progress_bar, run_jobs
+from loewner._shared import Curve, Doubt, as_points, naming_the_curve
+from loewner_batch import BlackBox, KeptCurves, progress_bar, run_jobs
 
 IN_A_JOB = 20  # curves
-
-
-class _Drawn(NamedTuple):
-    first: int
-    curves: list[Curve]
-    habits: tuple[bool | None, bool, bool]  # is_harmless, is_chain and ignores_generator
+_FIRST_KEPT = 900_000  # the number under which a pilot's first job is kept, beyond any chunk's
 
 
 def _draw(
-    model: Any, habits: Habits, seed: int, first: int, count: int,
-    stop: threading.Event | None = None,
-) -> _Drawn:  # fmt: skip
+    model: BlackBox, kept: KeptCurves, seed: int, first: int, count: int,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> tuple[int, list[Curve]]:  # fmt: skip
     """Some curves of a function, with no random numbers in common with its samples."""
     numbers, curves = range(first, first + count), []
     keys = [[seed, 99, number, *model.stream] for number in numbers]
-    with contextlib.closing(drawn_curves(model, habits, keys)) as source:
+    with contextlib.closing(kept.draw(model, keys, count, _FIRST_KEPT + first)) as source:
         for number in numbers:
-            if stop is not None and stop.is_set():
+            if should_stop():
                 raise InterruptedError
             with naming_the_curve(f"{model.__name__}: pilot curve {number} of the model"):
-                curves.append(next(source))
-    return _Drawn(first, curves, (habits.is_harmless, habits.is_chain, habits.ignores_generator))
+                curves.append(as_points(next(source)))
+        next(source, None)  # lets the model finish
+    return first, curves
 
 
 class Source:
-    """The pilot's curves of a function. The first job shows its habits, and is then tried again."""
+    """The pilot's curves of a function."""
 
-    def __init__(self, model: Any, seed: int, first_count: int, where: Mapping[str, Any]) -> None:
-        self._model, self._where, self.habits = model, where, Habits(model)
-        self._draw = functools.partial(_draw, model, self.habits, seed)
+    def __init__(self, model: BlackBox, seed: int, where: Mapping[str, Any]) -> None:
+        self._model, self._where = model, where
+        self._draw = functools.partial(_draw, model, where.get("kept", KeptCurves()), seed)
         self.curves: list[Curve] = []
-        (drawn,) = self._run({0: first_count})
-        self.curves, self.ignores_generator = drawn.curves, drawn.habits[2]
-        self.habits.is_harmless, self.habits.is_chain = bool(drawn.habits[0]), drawn.habits[1]
-        (again,) = self._run({0: 1})
-        self.is_reproducible = np.array_equal(again.curves[0], self.curves[0])
-        self.habits.is_harmless &= self.is_reproducible
+        with naming_the_curve(f"{model.__name__}: a trial curve of the model"):
+            self.seen = model.behaviour()
 
-    def _run(self, jobs: dict[int, int]) -> list[_Drawn]:
-        where, done = self._where, []
+    def _run(self, jobs: dict[int, int]) -> list[list[Curve]]:
+        where, done = self._where, {}
         label, is_shown = f"pilot of {self._model.__name__}", where.get("progress", True) is True
-        results = run_jobs(
-            self._draw, jobs, where["workers"], where["scheduler"], self.habits.may_share
-        )
+        workers = where["workers"] if self._model.may_share else 1
+        results = run_jobs(self._draw, jobs, workers, where["scheduler"])
         bar = progress_bar(label, sum(jobs.values()), "curve", show=is_shown, delay=3)
         with contextlib.closing(results), bar:
-            for drawn in results:
-                done.append(drawn)
-                bar.update(len(drawn.curves))
-        return sorted(done, key=lambda drawn: drawn.first)
+            for first, curves in results:
+                done[first] = curves
+                bar.update(len(curves))
+        return [done[first] for first in sorted(done)]
 
     def up_to(self, count: int) -> list[Curve]:
-        """So many curves. A chain must reach equilibrium for each job, so it gets only two jobs."""
-        known = len(self.curves)
-        if count > known:
-            size = math.ceil((count - known) / 2) if self.habits.is_chain else IN_A_JOB
-            parts = self._run({k: min(size, count - k) for k in range(known, count, size)})
-            may_seed_itself = self.habits.is_chain and self.ignores_generator
-            if may_seed_itself and are_same(self.curves, parts[0].curves):
-                raise ValueError(
-                    f"{self._model.__name__}: every chain yields the same curves, whatever its "
-                    "seed. It must take its random numbers from the Generator that it is given"
-                )
-            self.curves += [curve for part in parts for curve in part.curves]
+        """So many curves. A model that must start afresh for each job gets only a few jobs."""
+        known = len(self.curves) or min(IN_A_JOB, count)
+        is_slow_to_start = self.seen.is_chain or self.seen.remembers
+        size = max(math.ceil((count - known) / 2), 1) if is_slow_to_start else IN_A_JOB
+        jobs = {} if self.curves else {0: known}
+        parts = self._run(jobs | {k: min(size, count - k) for k in range(known, count, size)})
+        if self.seen.is_chain and len(parts) > 1 and are_same(*parts[:2]):
+            raise ValueError(
+                f"{self._model.__name__}: every chain yields the same curves, whatever its seed. "
+                "It must take its random numbers from the Generator that it is given"
+            )
+        self.curves += [curve for part in parts for curve in part]
         return self.curves
 
     def doubts(self) -> list[Doubt]:
-        if self.is_reproducible:
+        if self.seen.is_reproducible:
             return []
-        if self.ignores_generator:
-            cause = (
-                "The model ignores its Generator, and seeding the generators of NumPy, random and "
-                "numba does not fix its curves."
-            )
-            advice = "Take every random number from the Generator."
-        else:
-            cause = "One seed gave two different curves, so the model remembers its earlier calls."
-            advice = "Write a Markov chain as a generator function, which yields its curves."
-        effect = "The parameter seed does not decide the result, and a resumed run gives another."
-        return [Doubt("not_reproducible", f"{cause} {effect} {advice}")]
+        message = (
+            "One seed gave two different curves, so the parameter seed does not decide the result, "
+            "and a resumed run gives another. Take every random number from the Generator, and "
+            "write a Markov chain as a generator function, which yields its curves."
+        )
+        return [Doubt("not_reproducible", message)]
 
     def notes(self) -> list[str]:
-        notes = []
-        if self.habits.is_chain:
-            notes.append("It is a Markov chain, and each chunk runs a chain of its own.")
-        if self.ignores_generator and self.is_reproducible:
+        seen, notes = self.seen, []
+        if seen.is_chain:
+            notes.append("Each chunk runs it once, as a Markov chain of its own.")
+        if seen.ignores_generator and seen.is_reproducible:
             notes.append(
                 "It ignores its Generator, so those that it uses are seeded for each chunk."
             )
-        if not self.habits.is_harmless and len(self.curves) >= IN_A_JOB:
-            notes.append(
-                "It changes variables or generators outside itself, so it gets one thread."
-            )
+        if seen.remembers and seen.is_reproducible:
+            notes.append("It remembers its earlier calls, so each chunk starts it afresh.")
         return notes
 
 

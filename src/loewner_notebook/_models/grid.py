@@ -11,8 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from .._running.parameters import CALL, as_list, literal
-from .functions import given_function, named_function, refuse_misfit
+from loewner_batch import bare_signature
+
+from .._running.parameters import CALL, as_list, is_command, literal
+from .command import command_at
+from .functions import check_signature, named_functions
 from .loading import Keeper, give_own_stream, load_model, safe_name
 
 Point = dict[str, Any]
@@ -66,27 +69,34 @@ def _file_at(template: str, point: Point, read_options: Mapping[str, Any], keep:
     return model
 
 
-def model_at(given: Any, point: Point, read_options: Mapping[str, Any], keep: Keeper) -> Any:
-    """The model at one point. A file's code is imported anew, so points share no state."""
+def _at_each(item: Any, points: list[Point], read_options: Mapping[str, Any], keep: Keeper) -> Any:
+    if callable(item):
+        try:
+            check_signature(bare_signature(item, bool(points[0])), points[0], 1)
+        except ValueError as error:
+            raise ValueError(f"{getattr(item, '__name__', 'the model')}: {error}") from None
+        function = keep(item).function  # which is imported again if it has been edited
+        return [keep(functools.partial(function, **point)) for point in points]
+    if is_command(item) and "seed" not in points[0]:
+        return [command_at(item, point) for point in points]
+    if call := CALL.fullmatch(str(item)):
+        return named_functions(call, 1, points)
+    return [_file_at(str(item), point, read_options, keep) for point in points]
+
+
+def models_at(
+    given: Any, points: list[Point], read_options: Mapping[str, Any], keep: Keeper
+) -> list[Any]:
+    """The model at each point. A function that is named is imported anew for each."""
     if len(items := as_list(given)) != 1:
         raise ValueError(f"model must name one model, and not {len(items)}")
-    call = CALL.fullmatch(items[0]) if isinstance(items[0], str) else None
-    model: Any
-    if callable(function := items[0]):
-        try:
-            refuse_misfit(function, point, 1)
-        except ValueError as error:
-            raise ValueError(f"{getattr(function, '__name__', 'the model')}: {error}") from None
-        model = given_function(functools.partial(function, **point), keep(function))
-    elif call:
-        model = named_function(call, 1, point)
-    else:
-        model = _file_at(str(items[0]), point, read_options, keep)
-    for name, value in point.items():  # 1.0 has the name of 1, and so has its random numbers
-        if isinstance(value, float) and value.is_integer():
-            whole = rf"\b{re.escape(f'{name}={value}')}(?=[,)])"
-            model.__name__ = re.sub(whole, f"{name}={int(value)}", model.__name__)
-    model.__name__ = safe_name(model.__name__)
-    if point and callable(model):
-        give_own_stream(model)
-    return model
+    models = _at_each(items[0], points, read_options, keep)
+    for model, point in zip(models, points, strict=True):
+        for name, value in point.items():  # 1.0 has the name of 1, and so has its random numbers
+            if isinstance(value, float) and value.is_integer():
+                whole = rf"\b{re.escape(f'{name}={value}')}(?=[,)])"
+                model.__name__ = re.sub(whole, f"{name}={int(value)}", model.__name__)
+        model.__name__ = safe_name(model.__name__)
+        if point and callable(model):
+            give_own_stream(model)
+    return models

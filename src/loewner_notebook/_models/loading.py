@@ -8,18 +8,19 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from loewner._shared import MODELS, Curve, OwnModel, as_curve
-from loewner_batch import digest, fingerprint
+from loewner._shared import MODELS, Curve, as_curve
+from loewner_batch import BlackBox, Identified, digest, fingerprint
 from loewner_check import read_curves
 
-from .._running.parameters import CALL, as_list, found_from_here
-from .functions import OwnFunction, given_function, named_function
+from .._running.parameters import CALL, as_list, found_from_here, is_command
+from .command import command_at
+from .functions import GivenFunction, as_it_is_now, named_functions
 from .variables import KeptVariables
 
-Keeper = Callable[[Any], KeptVariables]  # finds the variables of a function from a notebook's cell
+Keeper = Callable[[Any], GivenFunction]  # makes a model of a function from a notebook's cell
 
 
-class StoredCurves(OwnModel, Sequence[Any]):
+class StoredCurves(Identified, Sequence[Any]):
     """The curves of a file or a folder, which count by their points."""
 
     def __init__(self, name: str, curves: list[Curve]) -> None:
@@ -47,18 +48,20 @@ def _read(path: Path, options: Mapping[str, Any]) -> StoredCurves:
 
 def load_model(given: Any, read_options: Mapping[str, Any], keep: Keeper) -> Any:
     if callable(given):
-        return given_function(given, keep(given))
+        return given if isinstance(given, BlackBox) else keep(given)
     text = str(given)
     if text in MODELS:
         return text
+    if is_command(text):
+        return command_at(text, {})
     path = found_from_here(text)
     if text and not text.endswith(".py") and os.path.exists(path):
         return _read(path, read_options)
     if call := CALL.fullmatch(text):
-        return named_function(call, 1)
+        return named_functions(call, 1, [{}])[0]
     raise ValueError(
         f"unknown model {text!r}: give one of {', '.join(MODELS)}, or FILE.py:function, or "
-        "module:function, or a file or folder of curves that exists"
+        "module:function, or a command with {seed}, or a file or folder of curves that exists"
     )
 
 
@@ -73,10 +76,10 @@ def safe_name(name: str) -> str:
     return stem + bracket + re.sub(r"[^\w.+=,()\[\] -]", _as_code, arguments)
 
 
-def give_own_stream(model: OwnFunction) -> None:
+def give_own_stream(model: BlackBox) -> None:
     """Give a model random numbers that follow from its name, and that no other model has."""
     model.stream = (1 + zlib.crc32(model.__name__.encode()),)
-    model.digest, model.earlier_digests = digest([model.digest, model.stream]), ()
+    model.digest = digest([model.digest, model.stream])
 
 
 def models_of(given: Any, read_options: Mapping[str, Any], keep: Keeper) -> dict[str, Any]:
@@ -84,7 +87,7 @@ def models_of(given: Any, read_options: Mapping[str, Any], keep: Keeper) -> dict
     models: dict[str, Any] = {}
     for item in as_list(given):
         name = model = load_model(item, read_options, keep)
-        if isinstance(model, OwnModel):
+        if isinstance(model, Identified):
             name = stem = safe_name(model.__name__)
             number = 1
             while name.lower() in (*MODELS, *map(str.lower, models)):
@@ -94,7 +97,7 @@ def models_of(given: Any, read_options: Mapping[str, Any], keep: Keeper) -> dict
         models[name] = model
     if not models:
         raise ValueError("at least one model is needed")
-    functions = [model for model in models.values() if isinstance(model, OwnFunction)]
+    functions = [model for model in models.values() if isinstance(model, BlackBox)]
     for model in functions[1:]:
         give_own_stream(model)
     return models
@@ -103,19 +106,21 @@ def models_of(given: Any, read_options: Mapping[str, Any], keep: Keeper) -> dict
 def distortion_of(given: Any, keep: Keeper) -> Any:
     """The work of `load_distortion`."""
     if callable(given):
-        return given_function(given, keep(given))
+        return given if isinstance(given, BlackBox) else keep(given)
     if given in ("stretch", "shear"):
         return given
     if call := CALL.fullmatch(str(given)):
-        return named_function(call, 2)
+        (function,) = named_functions(call, 2, [{}])
+        function.is_tried = False  # it draws no curves
+        return function
     raise ValueError(
         f"unknown distortion_kind {given!r}: give stretch, shear, FILE.py:function or "
         "module:function"
     )
 
 
-def _keep_nothing(function: Any) -> KeptVariables:
-    return KeptVariables()
+def _keep_nothing(function: Any) -> GivenFunction:
+    return GivenFunction(as_it_is_now(function, may_be_altered=False), KeptVariables())
 
 
 def load_models(given: Any, *, read_options: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -125,9 +130,11 @@ def load_models(given: Any, *, read_options: Mapping[str, Any] | None = None) ->
     ----------
     given : str, callable or list
         Each item is "lerw", "saw" or "percolation"; or FILE.py:function or module:function, for a
-        function from a numpy Generator to a curve; or a file or folder of curves. A function may
-        be followed by plain arguments, as in "ising.py:wall(b=0.9, L=64)", which are never
-        executed. One string may hold several items, with commas between them.
+        function from a numpy Generator to a curve; or a command such as "./hull {seed} {count}";
+        or a file or folder of curves. A function may be followed by plain arguments, as in
+        "ising.py:wall(b=0.9, L=64)", which are never executed. One string may hold several items
+        other than commands, with commas between them. A function that is named runs in processes
+        of its own.
     read_options : dict, optional
         Keywords for `read_curves`.
 

@@ -36,7 +36,7 @@ def sampling_of(size: SimpleNamespace) -> Sampling:
     return Sampling(size.n_samples, size.chunk_size, size.tolerance, chance("level", size.level))
 
 
-class Latecomers:
+class LateAssignments:
     """Reports a parameter, or a model's variable, that is set after the notebook has read it."""
 
     def __init__(

@@ -20,7 +20,7 @@ from loewner._shared import (
     numbered,
     repeated,
 )
-from loewner_batch import Chunk, Shelf, Use, ledger
+from loewner_batch import Chunk, ChunkCache, Identified, Use, Workers, ledger, present_input
 from loewner_check._shared import (
     REPEAT,
     Basis,
@@ -33,7 +33,7 @@ from loewner_check._shared import (
 )
 
 from . import NUMERICS
-from .drawing import IN_A_JOB, Source, are_same
+from .drawing import Source, are_same
 from .plan import Plan, Request
 
 PILOT_CURVES = 200
@@ -157,13 +157,12 @@ def _untimed(plan: Plan, curves: list[Curve], request: Request) -> Plan:
 def _run_pilot(model: Any, request: Request, where: Mapping[str, Any]) -> Plan:
     source, count = None, request.n_curves or PILOT_CURVES
     if callable(model):
-        source = Source(model, request.seed, min(IN_A_JOB, count), where)
-        curves, habits = source.up_to(count), source.habits
-        basis, is_harmless = Basis(source.doubts()), bool(habits.is_harmless)
-        plan = Plan(_FLAT, None, basis, source.notes(), is_harmless, habits.is_chain, count)
+        source = Source(model, request.seed, where)
+        curves, is_chain = source.up_to(count), source.seen.is_chain or source.seen.remembers
+        plan = Plan(_FLAT, None, Basis(source.doubts()), source.notes(), is_chain, count)
     else:
         curves = list(model)
-        plan = Plan(_FLAT, None, Basis([]), [], True, False, len(curves))
+        plan = Plan(_FLAT, None, Basis([]), [], False, len(curves))
     with naming_the_curve(model.__name__):
         if len(curves) > 1 and are_same(curves[1:], curves):
             if not request.n_curves:
@@ -177,21 +176,27 @@ def _run_pilot(model: Any, request: Request, where: Mapping[str, Any]) -> Plan:
     with naming_the_curve(model.__name__):
         if source and len(curves) > count:
             located = _locate(curves, request, is_function=True)
-        workers = count_workers(where["workers"])
+        workers = 1 if isinstance(where["workers"], Workers) else count_workers(where["workers"])
         setting = settle(located, request.wishes(), workers, is_whole=not source)
         _refuse_unusable(setting, request, callable(model))
     return _timed(plan, setting, curves, callable(model))
 
 
+def _is_fresh(chunk: Chunk, boxes: list[Any]) -> bool:
+    return all(present_input(name, boxes) == d for name, d in (chunk.inputs or {}).items())
+
+
 def pilot(model: Any, request: Request, where: Mapping[str, Any]) -> Plan:
     """The plan for a model, which is kept in the cache as a chunk of one row."""
     parameters = {"model": model, **request._asdict()}
-    shelf = Shelf(where["cache"].expanduser(), "pilot", parameters, "", NUMERICS)
-    chunk = shelf.load(0)
-    if chunk is None or chunk.numerics != NUMERICS:
+    saved = ChunkCache(where["cache"].expanduser(), "pilot", parameters, "")
+    boxes = [box for box in (model, request.kind) if isinstance(box, Identified)]
+    chunk = saved.load(0)
+    if chunk is None or chunk.numerics != NUMERICS or not _is_fresh(chunk, boxes):
         began = time.process_time()
         text = _run_pilot(model, request, where).to_json()
-        chunk = Chunk(0, {"plan": np.array([text])}, time.process_time() - began, NUMERICS, {})
-        shelf.save(chunk)
-    ledger.append(Use(shelf.folder.name, chunk.cpu_seconds, NUMERICS))
+        inputs = {name: found for box in boxes for name, found in box.inputs().items()}
+        chunk = Chunk(0, {"plan": np.array([text])}, time.process_time() - began, NUMERICS, inputs)
+        saved.save(chunk)
+    ledger.append(Use(saved.folder.name, chunk.cpu_seconds, NUMERICS))
     return Plan.from_json(chunk.columns["plan"][0])

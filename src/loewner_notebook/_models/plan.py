@@ -37,7 +37,6 @@ class Plan(NamedTuple):
     facts: dict[str, Any] | None
     basis: Basis
     notes: list[str]
-    is_harmless: bool
     is_chain: bool
     n_curves: int
     earliest_end: float = math.nan

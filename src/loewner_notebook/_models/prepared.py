@@ -1,6 +1,5 @@
 """A model after its pilot: its curves come placed in their domain, and its samples examined."""
 
-import contextlib
 import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -15,11 +14,10 @@ from loewner._shared import (
     Curve,
     Doubt,
     Floats,
-    drawn_curves,
     least_distorted,
     sample,
 )
-from loewner_batch import Habits, Identified, digest, to_json
+from loewner_batch import Identified, digest, to_json
 from loewner_check._shared import Judgement, is_neutral, judge, on_the_clock
 
 from .caveats import coarse_lattice
@@ -69,6 +67,9 @@ class Prepared(Identified):
             self.digest = digest([source.digest, plan.facts, plan.clock])
         self.arguments = getattr(source, "arguments", {})
 
+    def inputs(self) -> dict[str, str]:
+        return self.source.inputs()
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_where": {}}  # a cluster's client stays here
 
@@ -79,7 +80,7 @@ class Prepared(Identified):
             self.source, sampling.n_samples, plan.clock or plan.last_time * TENTHS,
             distortion=request.strengths, distortion_kind=request.kind, seed=request.seed,
             tolerance=sampling.tolerance, chunk_size=sampling.chunk_size, domain=self._domain,
-            alone=not plan.is_harmless, **self._where,
+            **self._where,
         )  # fmt: skip
         if plan.clock:
             u = on_the_clock(samples.u, np.array(plan.clock), plan.last_time)
@@ -126,8 +127,7 @@ class Prepared(Identified):
         asked = [n_samples, times, {name: options.get(name) for name in usual}]
         if to_json(asked) == to_json([sampling.n_samples, self.plan.last_time * TENTHS, usual]):
             return self.examined.samples
-        alone = not self.plan.is_harmless
-        return sample(self.source, n_samples, times, domain=self._domain, alone=alone, **options)[0]
+        return sample(self.source, n_samples, times, domain=self._domain, **options)[0]
 
     def kappa_columns(self, effective: KappaFit) -> dict[str, Any]:
         """What a table says of kappa, given the fit to this model's samples at any strength."""
@@ -158,15 +158,11 @@ class Prepared(Identified):
 
 
 class PreparedFunction(Prepared):
-    @functools.cached_property
-    def _habits(self) -> Habits:
-        return Habits(self.source, self.plan.is_harmless)
-
     def __call__(self, rng: Any) -> Curve:
         """One curve, drawn with the seed that a new Generator was made from."""
         key = [*rng.bit_generator.seed_seq.entropy, *self.source.stream]
-        with contextlib.closing(drawn_curves(self.source, self._habits, [key])) as curves:
-            return _from_the_axis(self._domain.placed(next(curves)))
+        (curve,) = self.source.draw([key], 1)
+        return _from_the_axis(self._domain.placed(curve))
 
 
 class PreparedCurves(Prepared, Sequence[Any]):

@@ -14,7 +14,6 @@ from loewner_check._shared import judge_lattice
 
 from .._study import Study
 from . import caveats, kappas, options
-from .functions import OwnFunction, refuse_clash
 from .labels import label_of, warn_of_unused
 from .loading import distortion_of, models_of
 from .plan import Request
@@ -101,7 +100,7 @@ class Models:
 
     def _prepared(self, given: Any) -> dict[str, Any]:
         study, size = self._study, self._study.size
-        loaded = models_of(given, options.reader_options(size), study._variables_of)
+        loaded = models_of(given, options.reader_options(size), study._model_of)
         if self._n_curves is None:
             self._choose_distortion()
             self._request = options.request_of(size, self.strengths, self.kind)
@@ -111,19 +110,17 @@ class Models:
             count = min(self._n_curves, _PILOT_OF_FEW)
             self._request = Request(size.seed, [1.0], "stretch", "half-plane", n_curves=count)
             self._sampling = Sampling(self._n_curves)
-        functions = [model for model in loaded.values() if isinstance(model, OwnFunction)]
-        if isinstance(self.kind, OwnFunction):
-            for model in functions:
-                refuse_clash(model, self.kind)
-        study._watch([model.variables for model in functions])
+        study._take_on([*loaded.values(), self.kind])
         for name, model in loaded.items():
             if name not in MODELS:
-                self._own[name] = prepare(model, self._request, self._sampling, study._where)
+                self._own[name] = prepare(
+                    model, self._request, self._sampling, study._for_models(loaded)
+                )
         return loaded | self._own
 
     def _choose_distortion(self) -> None:
         study = self._study
-        self.kind = distortion_of(study.size.distortion_kind, study._variables_of)
+        self.kind = distortion_of(study.size.distortion_kind, study._model_of)
         self.strengths = study.size.distortions
         if self.kind == "shear" and isinstance(study._namespace.get("distortions"), dict | None):
             self.strengths = [round(factor - 1, 12) for factor in self.strengths]

@@ -4,6 +4,7 @@ import functools
 import math
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,13 +12,12 @@ import pandas as pd
 
 from loewner import FewSamplesWarning, KappaFit
 from loewner._shared import Doubt, Floats, above
-from loewner_batch import Identified, progress_bar
+from loewner_batch import BlackBox, Identified, Workers, brief_interrupt, progress_bar
 
 from .._running.parameters import literal
 from .._study import Study
 from . import caveats, kappas, options
-from .functions import OwnFunction
-from .grid import Point, checked_grid, model_at, points_of
+from .grid import Point, checked_grid, models_at, points_of
 from .labels import warn_of_unused
 from .limits import TESTS, limits_of
 from .plan import Request
@@ -66,33 +66,61 @@ class _Work(Identified):
         self, study: Study, points: list[Point], models: list[Any], requests: list[Request]
     ) -> None:
         self._points, self._models, self._requests = points, models, requests
-        self._where, self._sampling = study._where, options.sampling_of(study.size)
+        self._where, self._sampling = study._for_models(models), options.sampling_of(study.size)
         self._done: dict[Measure, tuple[pd.DataFrame, pd.DataFrame]] = {}
 
-    def _at(self, place: int, measure: Measure, bar: Any) -> tuple[dict[str, Any], list[Doubt]]:
-        model, where = self._models[place], self._where | {"progress": bar.update}
-        bar.set_description(model.__name__, refresh=False)
+    def _sampled(self, place: int, workers: Workers, bar: Any) -> Prepared | Doubt:
+        """The model at one point with its samples drawn, or else the cause of its failure."""
+        model, done = self._models[place], [0]
+
+        def advance(count: int) -> None:
+            done[0] += count
+            bar.update(count)
+
+        where = self._where | {"progress": advance, "workers": workers}
         try:
             prepared = prepare(model, self._requests[place], self._sampling, where)
-            return row_of(prepared, measure), prepared.examined.doubts
+            _ = prepared.examined
+            return prepared
         except OSError:  # such as a full disk, which no other point would escape
             raise
         except Exception as error:
             cause = str(error).removeprefix(f"{model.__name__}: ") or type(error).__name__
-            return {"cause": "failed", "caveats": "failed", "domain": ""}, [Doubt("failed", cause)]
+            return Doubt("failed", cause)
+        finally:
+            bar.update(self._sampling.n_samples - done[0])
+            if isinstance(model, BlackBox):
+                model.rest()
+
+    def _all_sampled(self) -> list[Prepared | Doubt]:
+        """The points share the workers. As many are in progress as there are workers."""
+        workers, count = Workers(self._where["workers"]), len(self._points)
+        boxes = [model for model in self._models if isinstance(model, BlackBox)]
+        pool = ThreadPoolExecutor(workers.count if all(box.may_share for box in boxes) else 1)
+        bar = progress_bar("sweep", self._sampling.n_samples * count, "curve")
+        try:
+            with bar, brief_interrupt(self._where["cache"]):
+                return list(pool.map(lambda k: self._sampled(k, workers, bar), range(count)))
+        finally:
+            workers.stop.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+            for box in boxes:
+                box.rest()
 
     def done(self, measure: Measure) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The table of results, and that of the doubts."""
         if measure in self._done:
             return self._done[measure]
-        rows, doubts, each = [], [], self._sampling.n_samples
-        with progress_bar("sweep", each * len(self._points), "curve") as bar:
-            for place, point in enumerate(self._points):
-                row, found = self._at(place, measure, bar)
-                name = self._models[place].__name__
-                rows.append(point | row | {"model": name})
-                doubts += [(name, *doubt) for doubt in found]
-                bar.update(each * (place + 1) - bar.n)
+        rows, doubts = [], []
+        for point, model, found in zip(
+            self._points, self._models, self._all_sampled(), strict=True
+        ):
+            if isinstance(found, Doubt):
+                row, own = {"cause": "failed", "caveats": "failed", "domain": ""}, [found]
+            else:
+                row, own = row_of(found, measure), found.examined.doubts
+            rows.append(point | row | {"model": model.__name__})
+            doubts += [(model.__name__, *doubt) for doubt in own]
         if all("kappa" not in row for row in rows):
             raise ValueError(f"every point failed. The first was {doubts[0][0]}: {doubts[0][2]}")
         table = pd.DataFrame(rows)
@@ -143,9 +171,9 @@ class Sweep:
         if study.is_redrawing:
             models = list(stand_ins(study, "sweep").values())
         else:
-            models = [model_at(model, p, read_options, study._variables_of) for p in points]
+            models = models_at(model, points, read_options, study._model_of)
         study._keep_other_models("sweep", models)
-        study._watch([m.variables for m in models[:1] if isinstance(m, OwnFunction)])
+        study._take_on(models)
 
         column = {name: f"model_{name}" if name in _COLUMNS else name for name in grid}
         self._grid = {column[name]: values for name, values in grid.items()}

@@ -6,10 +6,10 @@ import pandas as pd
 
 from loewner import Samples, sample_driving
 from loewner._shared import Floats
-from loewner_batch import Fingerprint, Task, run_chunks, to_json, versions_among
+from loewner_batch import Computation, Fingerprint, Task, run_chunks, to_json, versions_among
 
 from .._models.prepared import Prepared
-from . import earlier_formats, table_files
+from . import table_files
 from .results import fresh_fingerprint
 
 
@@ -55,12 +55,9 @@ class LongRuns:
         code = fresh_fingerprint(task)
         revision, reached = code.digest + machine, code.reached + Fingerprint(parameters).reached
         timing = revision + to_json(parameters)  # several tables may be made from one timing
-        columns = run_chunks(
-            getattr(task, "__name__", "task"), task, count, parameters,
-            revision=revision,
-            earlier_revisions=lambda: [old + machine for old in earlier_formats.revisions_of(task)],
-            afresh=bool(timed and where["recompute"] and timing not in self._timings),
-            numerics=versions_among(reached), reached=reached, **where,
-        )  # fmt: skip
+        name, numerics = getattr(task, "__name__", "task"), versions_among(reached)
+        work = Computation(name, task, parameters, [None] * count, revision, numerics, reached)
+        is_afresh = bool(timed and where["recompute"] and timing not in self._timings)
+        columns = run_chunks(work, afresh=is_afresh, **where)
         self._timings.add(timing)
         return pd.DataFrame({k: v if v.ndim == 1 else list(v) for k, v in columns.items()})

@@ -13,7 +13,6 @@ from . import csv_text
 
 _FIRST_RELEASED = {
     "times": ("models.csv", "b4a02d9f34055e32"),
-    "papers": ("[a-z]*.csv", "ad52d788eecac4ee"),
     "published": ("[a-z]*.csv", "ad52d788eecac4ee"),
 }
 
@@ -36,10 +35,6 @@ class Published(Service):
     def published(self, name: str) -> pd.DataFrame:
         """One of the tables of numbers published in Kennedy's paper."""
         return csv_text.guess((SHIPPED / "data" / "paper" / f"{name}.csv").read_text("utf-8"))
-
-    def papers(self, name: str) -> pd.DataFrame:
-        """The name under which `published` was first released."""
-        return self.published(name)
 
     def example(self, name: str) -> Path:
         """The path of a file in data/examples."""

@@ -17,12 +17,16 @@ from loewner_batch import (
     digest,
     fingerprint,
     forget_earlier_reads,
+    forget_edited_modules,
+    imports_own_modules,
     ledger,
     memos_among,
     note_inputs,
+    present_input,
     recording_inputs,
     to_json,
     versions_among,
+    watching,
 )  # fmt: skip
 from loewner_check._shared import CHECK_NUMERICS, CONFINED_NUMERICS
 
@@ -30,7 +34,7 @@ from .. import _models
 from .._running.parameters import REDRAWING, as_type_of, literal
 from .._running.stamp import Stamp, is_same_run
 from .._shipped_files import SHIPPED
-from . import earlier_formats, table_files
+from . import table_files
 from .set_aside import set_aside
 
 _NUMERICS = SLE_NUMERICS | ROUGH_NUMERICS | CHECK_NUMERICS | CONFINED_NUMERICS | _models.NUMERICS
@@ -54,15 +58,23 @@ def _is_current(versions: Versions | None) -> bool:
     return versions is not None and versions.items() <= _NUMERICS.items()
 
 
+def _in_words(name: str) -> str:
+    """The name of an input, for people. That of a model's input begins with the model's digest."""
+    name = name.split(" ", 2)[2] if name.startswith("model ") else name
+    return "something that decides a model's curves" if name == "curves" else name.split(":", 1)[-1]
+
+
+def _models_among(parameters: Mapping[str, Any]) -> list[Any]:
+    given = parameters.get("models", parameters.get("model"))
+    return [m for m in (given if isinstance(given, list) else [given]) if isinstance(m, Identified)]
+
+
 def _about(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """A table's parameters as they are stored, and what tells the user's models among them apart.
 
     `samples` names the curves of each: two runs that share a name share curves.
     """
-    given = parameters.get("models", parameters.get("model"))
-    models = [
-        m for m in (given if isinstance(given, list) else [given]) if isinstance(m, Identified)
-    ]
+    models = _models_among(parameters)
     arguments = {m.__name__: plain for m in models if (plain := getattr(m, "arguments", None))}
     samples = {}
     for model in models:
@@ -84,6 +96,24 @@ def _differences(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> str:
     text = f"{first} was {before[first]}, and is now {now[first]}"
     text = text if len(text) < 160 else f"{first} has changed"
     return text + (f"; also changed: {', '.join(others)}" if others else "")
+
+
+def _run_and_watch(
+    experiment: Callable[..., pd.DataFrame], parameters: Mapping[str, Any], reached: list[Any]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """An experiment's table, and the digests of all that it read."""
+    if imports_late := imports_own_modules(reached):
+        forget_edited_modules()
+    with recording_inputs() as read, watching() as watch:
+        for path in [value for value in reached if isinstance(value, Path)]:
+            watch.note_file(str(path))  # compiled code may open it unseen
+        table = experiment(**parameters)
+        if imports_late and imports_own_modules(reached):
+            watch.note_modules()
+            forget_edited_modules()  # only to note the files as they are now
+    for value in reached:
+        read |= value.inputs() if isinstance(value, Identified) else {}
+    return table, read | watch.inputs
 
 
 class Results(Service):
@@ -127,26 +157,29 @@ class Results(Service):
         return [(path, stored) for path in paths if (stored := table_files.load(path))]
 
     def _input(self, name: str) -> str:
-        """A digest of a setting, or of the table NAME.csv."""
+        """A digest of a setting, of the table NAME.csv, or of whatever else code has read."""
+        if (found := present_input(name)) is not None:
+            return found
         if name.endswith(".csv"):
             return next((s.record["sha256"] for _, s in self._stored(name[:-4])), "")
         return fingerprint(literal(self._namespace.get(name)))
 
-    def _objection(self, record: Mapping[str, Any], key: Mapping[str, Any], code: str) -> str:
+    def _objection(
+        self, record: Mapping[str, Any], key: Mapping[str, Any], code: str, models: list[Any]
+    ) -> str:
         """Why a stored table is not the one that is wanted, or nothing if it is."""
         if differences := _differences(record["parameters"], key):
             return f"it was stored with other parameters ({differences})"
-        if record.get("code") != code:
+        if record.get("code", code) != code:  # format 1 records none, and is taken on trust
             return "its code has changed, or a value that the code uses"
         for name, stored in record.get("inputs", {}).items():
-            if self._input(name) != stored:
-                return f"it reads {name}, which has changed"
+            if (present_input(name, models) or self._input(name)) != stored:
+                return f"it reads {_in_words(name)}, which has changed"
         return ""
 
     def _reuse(
         self,
         name: str,
-        experiment: Any,
         code: str,
         parameters: Mapping[str, Any],
         is_whole: Callable[[pd.DataFrame], bool],
@@ -157,21 +190,22 @@ class Results(Service):
         """
         target, candidates = self.out_dir / "data" / f"{name}.csv", self._stored(name)
         key, objections = json.loads(to_json(parameters)), []
+        models = [getattr(model, "source", model) for model in _models_among(parameters)]
         for path, stored in candidates:
-            if earlier_formats.is_superseded(stored, [copy for _, copy in candidates]):
-                continue
-            record = earlier_formats.upgraded(stored.record, experiment, parameters)
-            if objection := self._objection(record, key, code):
+            record = stored.record
+            if "code" not in record and any(stored.text == c.text for _, c in candidates[1:]):
+                continue  # the shipped copy of it says which code made it
+            if objection := self._objection(record, key, code, models):
                 objections.append(objection)
                 continue
             if not is_whole(stored.table()):
                 objections.append("a part of it had failed")
                 continue
-            record = self._stamped(record)
+            record = self._stamped(record | {"code": code})
             if path != target.resolve() or record != stored.record:
                 self._save(name, table_files.Stored(stored.text, record))
             note_inputs(record.get("inputs", {}))
-            self._say_reused(target, record, has_code="code" in stored.record)
+            self._say_reused(target, record)
             return stored.table()
         if objections:
             line = f"Computing {name}.csv, since {objections[0]}."
@@ -197,6 +231,8 @@ class Results(Service):
         """Write a table. The first that replaces one with other parameters is announced."""
         path = self.out_dir / "data" / f"{name}.csv"
         old = table_files.load(path, quietly=True)
+        if old and old.text != stored.text and old.record["format_version"] < 3:
+            old.save(self.out_dir / "earlier" / "data" / path.name)  # it may be this very result
         if old is None or old.text == stored.text:
             differences = ""
         else:
@@ -218,11 +254,9 @@ class Results(Service):
         profile = scales.pop() if len(scales) == 1 else f"mixed ({'; '.join(sorted(scales))})"
         return {"profile": profile} | ({"sources": sources} if sources else {})
 
-    def _say_reused(self, path: Path, record: Mapping[str, Any], has_code: bool) -> None:
+    def _say_reused(self, path: Path, record: Mapping[str, Any]) -> None:
         remark, in_brief = "the same parameters and code", "" if _STALE in self._told else _REUSED
-        if not has_code:
-            remark = "the same parameters, by notebook code that was not recorded"
-        if not _is_current(record["numerics"]):
+        if not _is_current(record.get("numerics")):
             remark, in_brief = f"{remark.removesuffix(' and code')}; {_OTHER_LIBRARY}", _STALE
         self._say(f"Reused {path.name}, computed on {record['date']} with {remark}", in_brief)
 
@@ -259,15 +293,12 @@ class Results(Service):
         code = fresh_fingerprint(experiment)
         if self._recompute:
             self._say_once("Stored tables are computed again, since recompute is set.")
-        elif (
-            table := self._reuse(name, experiment, code.digest, parameters, is_whole)
-        ) is not None:
+        elif (table := self._reuse(name, code.digest, parameters, is_whole)) is not None:
             return table
         reached = code.reached + Fingerprint(parameters).reached
         forget_earlier_reads(reached)
         began, known = cpu_time(), len(ledger)
-        with recording_inputs() as read:
-            table = experiment(**parameters)
+        table, read = _run_and_watch(experiment, parameters, reached)
         own = cpu_time() - began
         used = ledger[self._first_use if memos_among(code.reached) else known :]
         numerics = versions_among(reached)
@@ -302,7 +333,7 @@ class Results(Service):
             advice = "To replace them, run their notebook again, or choose another out_dir."
             self._say(f"{name}.csv comes {source}", f"Some tables come {source}. {advice}")
         is_computed = "cpu_seconds" in record  # and not a summary, which is made on every run
-        is_foreign = is_computed and not _is_current(earlier_formats.versions_of(record))
+        is_foreign = is_computed and not _is_current(record.get("numerics"))
         if is_foreign and name not in self._told:
             self._told.add(name)
             self._say(f"Read {name}.csv; {_OTHER_LIBRARY}", _STALE)

@@ -19,6 +19,7 @@ NOT_THE_PAPERS = "The text describes the unchanged full-size run, and may not fi
 # These say where and how a notebook is run, and bear on no number.
 LOOK = ("column_width", "text_width", "style", "font_size", "formats", "labels")
 SETTINGS = {"profile", "out_dir", "cache_dir", "recompute", "workers", "scheduler", *LOOK}
+SETTINGS.add("keep_curves")
 
 
 def literal(value: Any) -> Any:
@@ -54,6 +55,8 @@ def _between_commas(text: str) -> list[str]:
 def as_list(value: Any) -> list[Any]:
     """The items of a list, or of a string with commas between them that is not itself a path."""
     value = literal(value) if str(value).startswith(("[", "(")) else value
+    if is_command(value):  # whose commas are its own
+        return [value]
     if isinstance(value, str) and not os.path.exists(re.sub(r":\w+(\([^:]*\))?$", "", value)):
         return _between_commas(value.strip("[]"))
     return list(value) if isinstance(value, list | tuple) else [value]
@@ -68,9 +71,18 @@ def found_from_here(file: str) -> Path:
     return next(filter(os.path.exists, places), path)
 
 
+def is_command(item: Any) -> bool:
+    """A command is known by its place for a seed, which comes after the program's name."""
+    return isinstance(item, str) and "{seed}" in item.strip().partition(" ")[2]
+
+
 def _path_in(item: Any) -> tuple[Path, str] | None:
     """The file that an item names, alone or as in FILE.py:function, and what follows the file."""
-    if not isinstance(item, str | Path) or item in (*MODELS, "stretch", "shear", ""):
+    if (
+        not isinstance(item, str | Path)
+        or item in (*MODELS, "stretch", "shear", "")
+        or is_command(item)
+    ):
         return None
     call = CALL.fullmatch(str(item))
     if call and not call["place"].endswith(".py"):
