@@ -5,6 +5,8 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - charset-normalizer>=3.3
+  - click>=8.1
   - cloudpickle>=3.0
   - contourpy>=1.2.1
   - ipykernel>=6.29
@@ -20,6 +22,7 @@ dependencies:
   - papermill>=2.6
   - pillow>=10
   - platformdirs>=4.0
+  - pylatexenc>=2.10
   - scipy>=1.14
   - seaborn>=0.13.2
   - tqdm>=4.66

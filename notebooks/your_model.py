@@ -170,8 +170,7 @@ shown = pd.DataFrame({name: as_text(sweep[name]) for name in varied}, index=swee
 shown["κ"] = family.in_words(sweep)
 shown["effective κ"] = list(map(typeset, sweep.effective_kappa, sweep.effective_error))
 shown["independent curves"] = done.n_effective.map("{:,.0f}".format)
-least = done[["ks_half", "ks_end", "z", "chi2_a", "chi2_b", "chi2_c"]].min(axis=1)
-shown["least p-value"] = least.map(typeset)
+shown["least p-value"] = family.least_p_values(done).map(typeset)
 shown = shown.fillna("")
 caption = rf"""The slope of the variance of the driving function for {TEXT[None]}, from {CURVES} in
 each row. The effective value is the fit at that size. {ERRORS}. The last column has the least p-value

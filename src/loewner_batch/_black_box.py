@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterable
 from typing import Any
 
 from ._drawing import Behaviour, Keys
-from ._fingerprint import Identified, fingerprint
+from ._fingerprint import HasDigest, fingerprint
 from ._inputs import Inputs, note_inputs
 from ._watching import FILE, VARIABLE, present_digest
 
@@ -16,7 +16,7 @@ _N_TRIAL_CURVES = 3
 _boxes: "weakref.WeakSet[BlackBox]" = weakref.WeakSet()
 
 
-class BlackBox(Identified):
+class BlackBox(HasDigest):
     """A function whose results are valid while its `digest` and its `inputs` stay the same.
 
     stream: keeps its random numbers apart from those of the other models in a run.

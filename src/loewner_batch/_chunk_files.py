@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._files import atomically
-from ._fingerprint import Identified, fingerprint
+from ._fingerprint import HasDigest, fingerprint
 from ._inputs import Inputs
 from ._numerics import Versions
 
@@ -40,7 +40,7 @@ def to_json(value: Any) -> str:
     def plain(other: Any) -> Any:
         if hasattr(other, "tolist"):
             return other.tolist()
-        if isinstance(other, Identified):
+        if isinstance(other, HasDigest):
             return f"{other.__name__} ({other.digest})"
         return fingerprint(other)
 

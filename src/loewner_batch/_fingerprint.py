@@ -23,7 +23,7 @@ _WRITES = {"append", "extend", "add"}  # a list that is only added to is no inpu
 _UFUNC_HOMES = ("numpy", "scipy.special")  # a ufunc need not know its own module
 
 
-class Service:
+class InputReader:
     """An object whose methods give results that do not depend on its state, such as its folders."""
 
     def _reads(self, method: str) -> list[str]:
@@ -35,7 +35,7 @@ class Service:
         raise NotImplementedError
 
 
-class Identified:
+class HasDigest:
     """An object that knows its own fingerprint, and a name for people to read."""
 
     __name__: str
@@ -119,7 +119,7 @@ def _counts_by_attribute(value: Any) -> bool:
     """Whether only the attributes that a function reads matter, and not the whole value."""
     if isinstance(value, ModuleType):
         return not is_installed(value.__name__)
-    return isinstance(value, SimpleNamespace | Service)
+    return isinstance(value, SimpleNamespace | InputReader)
 
 
 def _array_parts(array: np.ndarray) -> list[Any]:
@@ -129,7 +129,7 @@ def _array_parts(array: np.ndarray) -> list[Any]:
 
 def _method_parts(method: MethodType) -> list[Any]:
     owner = method.__self__
-    files = owner._reads(method.__name__) if isinstance(owner, Service) else []
+    files = owner._reads(method.__name__) if isinstance(owner, InputReader) else []
     return [method.__func__, owner, *files]
 
 
@@ -178,9 +178,9 @@ class Describer:
             return [value.to_csv(lineterminator="\n")]
         if isinstance(value, PurePath):
             return [value.as_posix()]
-        if isinstance(value, Service):
+        if isinstance(value, InputReader):
             return [kind.__name__]
-        if isinstance(value, Identified):
+        if isinstance(value, HasDigest):
             return [value.__name__, value.digest]
         if name := _installed_name(value):
             return [name]

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from types import CodeType
 from typing import Any
 
-from ._fingerprint import Service
+from ._fingerprint import InputReader
 from ._source import names_in
 
 Inputs = dict[str, str]  # a digest for each name
 
-_READERS = {"read", "setting"}  # the methods of a Service that note an input
+_READERS = {"read", "setting"}  # the methods of a InputReader that note an input
 _recordings: dict[int, Inputs] = {}
 
 
@@ -33,12 +33,12 @@ def recording_inputs() -> Iterator[Inputs]:
         del _recordings[id(recorded)]
 
 
-def reader_among(reached: Sequence[Any]) -> Service | None:
-    """The Service from which a computation that reaches these values may read inputs, if any."""
+def reader_among(reached: Sequence[Any]) -> InputReader | None:
+    """The InputReader from which a computation that reaches these values may read inputs, if any."""
     codes = [getattr(value, "__code__", None) for value in reached]
     if not any(names_in(code) & _READERS for code in codes if isinstance(code, CodeType)):
         return None
-    return next((value for value in reached if isinstance(value, Service)), None)
+    return next((value for value in reached if isinstance(value, InputReader)), None)
 
 
 def memos_among(reached: Sequence[Any]) -> list[Any]:

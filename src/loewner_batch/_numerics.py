@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from types import ModuleType
 from typing import Any
 
-from ._fingerprint import Identified, is_ours
+from ._fingerprint import HasDigest, is_ours
 
 Versions = dict[str, int]
 
@@ -30,7 +30,7 @@ def versions_among(reached: Iterable[Any]) -> Versions:
         if isinstance(value, ModuleType):
             if value.__name__ == "loewner":  # used whole, as in getattr(loewner, name)
                 versions |= _declared_by("loewner._models") | _declared_by("loewner._statistics")
-        elif isinstance(value, Identified):  # a user's model, in a wrapper of ours
+        elif isinstance(value, HasDigest):  # a user's model, in a wrapper of ours
             continue
         elif is_ours(module := getattr(value, "__module__", None)):
             versions |= _declared_by(str(module))

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ._finding import Finding
 from ._ink import pen, shade
-from ._outcome import Outcome
 
 _ANCHOR = 3  # the fitted lines are drawn through this point of the chords
 
@@ -15,7 +15,7 @@ def _dots(colour: str = "C0", marker: str = "o") -> dict[str, Any]:
     return {"marker": marker, "linestyle": "", "color": colour}
 
 
-def scales(ax: Any, answer: Outcome) -> None:
+def scales(ax: Any, answer: Finding) -> None:
     """Kappa against 1 / R for the data and any control, with each fit continued to its limit."""
     series = [("data", answer.bulk, "C0", "o"), ("control", answer.control, "C2", "^")]
     for name, found, colour, marker in series:
@@ -37,7 +37,7 @@ def scales(ax: Any, answer: Outcome) -> None:
         ax.legend()
 
 
-def kappas(ax: Any, answer: Outcome) -> None:
+def kappas(ax: Any, answer: Finding) -> None:
     found = answer.assessment.kappas
     names = sorted(found, key=lambda name: name != "driving function")
     values, errors = np.transpose([found[name] for name in names])
@@ -45,7 +45,7 @@ def kappas(ax: Any, answer: Outcome) -> None:
     ax.set(xlabel=r"$\kappa$, with its error", ylim=(len(names) - 0.5, -0.5))
 
 
-def variance(ax: Any, answer: Outcome) -> None:
+def variance(ax: Any, answer: Finding) -> None:
     found = answer.assessment
     shown = [part[-1] for part in np.array_split(range(len(found.times)), 20)]
     ratios = found.u[:, shown] ** 2 / found.times[shown]
@@ -55,7 +55,7 @@ def variance(ax: Any, answer: Outcome) -> None:
     ax.set(xlabel="$t$", ylabel="$E[U_t^2] / t$")
 
 
-def histogram(ax: Any, answer: Outcome) -> None:
+def histogram(ax: Any, answer: Finding) -> None:
     found, grid = answer.assessment, np.linspace(-4, 4, 200)
     spread = np.sqrt(found.kappas["driving function"].kappa * found.times[-1])
     ax.hist(found.u[:, -1] / spread, 25, density=True, color=shade(0.6, "C0"))
@@ -63,14 +63,14 @@ def histogram(ax: Any, answer: Outcome) -> None:
     ax.set(xlabel=r"$U_T / \sqrt{\kappa T}$", ylabel="density")
 
 
-def left_passage(ax: Any, answer: Outcome) -> None:
+def left_passage(ax: Any, answer: Finding) -> None:
     passage = answer.assessment.evidence["left passage"]
     ax.plot(np.degrees(passage["angle"]), passage["fitted"], **pen(0))
     ax.plot(np.degrees(passage["angle"]), passage["share"], **_dots())
     ax.set(xlabel="angle, in degrees", ylabel="share passing left", xticks=[0, 90, 180])
 
 
-def dimension(ax: Any, answer: Outcome) -> None:
+def dimension(ax: Any, answer: Finding) -> None:
     chords = answer.assessment.evidence["chords"]
     lag, length = chords["lag"], chords["length"]
     ax.loglog(lag, length, **_dots())
@@ -80,7 +80,7 @@ def dimension(ax: Any, answer: Outcome) -> None:
     ax.yaxis.set_minor_formatter("")
 
 
-def winding(ax: Any, answer: Outcome) -> None:
+def winding(ax: Any, answer: Finding) -> None:
     chords = answer.assessment.evidence["chords"]
     length, variances = chords["length"], chords["winding"]
     ax.semilogx(length, variances, **_dots())
@@ -91,7 +91,7 @@ def winding(ax: Any, answer: Outcome) -> None:
     ax.xaxis.set_minor_formatter("")
 
 
-def anisotropy(ax: Any, answer: Outcome) -> None:
+def anisotropy(ax: Any, answer: Finding) -> None:
     chords = answer.assessment.evidence["chords"]
     lag, errors = chords["lag"], 100 * chords["stretch_error"]
     ax.errorbar(lag, 100 * chords["along_x"], errors, label="$x$ over $y$", marker="o")
@@ -104,10 +104,10 @@ def anisotropy(ax: Any, answer: Outcome) -> None:
     ax.legend(loc="upper left", borderaxespad=0, labelspacing=0.2)
 
 
-def available(answer: Outcome) -> dict[str, Callable[[Any, Outcome], None]]:
+def available(answer: Finding) -> dict[str, Callable[[Any, Finding], None]]:
     """The panels for which an answer has the evidence, by name."""
     found, is_bulk = answer.assessment, answer.method == "bulk"
-    panels: dict[str, Callable[[Any, Outcome], None]] = {}
+    panels: dict[str, Callable[[Any, Finding], None]] = {}
     if not is_bulk and found.tests:
         panels |= {"variance": variance, "histogram": histogram}
     if found.evidence.get("left passage"):

@@ -15,8 +15,8 @@ from . import _panels
 from ._bulk.sums import Window
 from ._fields.grids import Unplaced
 from ._fields.picture import Picture
+from ._finding import Finding
 from ._ink import pen, shade
-from ._outcome import Outcome
 
 _OF_THE_DRIVING_FUNCTION = {
     "variance": "the variance",
@@ -50,7 +50,7 @@ def _draw_field(ax: Any, picture: Picture) -> None:
         ax.pcolormesh(places.real, places.imag, values[:-1, :-1], rasterized=True, **colours)
 
 
-def _draw_lines(ax: Any, answer: Outcome) -> None:
+def _draw_lines(ax: Any, answer: Finding) -> None:
     """The lines that the method used, over the first field if there is one."""
     found = answer.assessment
     if answer._picture:
@@ -77,7 +77,7 @@ def _draw_window(ax: Any, window: Window) -> None:
     ax.plot(window.future.real, window.future.imag, **pen("C1", 0.9))
 
 
-def _field(figure: Figure, answer: Outcome) -> None:
+def _field(figure: Figure, answer: Finding) -> None:
     windows = answer.assessment.windows[:7][-4:] if answer.method == "bulk" else []
     if not windows:
         _draw_lines(figure.subplots(), answer)
@@ -104,7 +104,7 @@ def _draw_rim(ax: Any, rim: list[Any]) -> None:
     ax.set(aspect="equal", anchor="N")
 
 
-def _curves(figure: Figure, answer: Outcome, count: int) -> None:
+def _curves(figure: Figure, answer: Finding, count: int) -> None:
     found, (before, after, right) = answer.assessment, figure.subplots(1, 3)
     for k, index in enumerate(list(found.curves)[:count]):
         curve, driving = found.curves[index] + found.starts[index], found.drivings[index]
@@ -120,7 +120,7 @@ def _curves(figure: Figure, answer: Outcome, count: int) -> None:
     right.set(xlabel="$t$", ylabel="$U_t$", xlim=(0, found.times[-1]), title="driving functions")
 
 
-def _row(figure: Figure, answer: Outcome, titles: dict[str, str]) -> None:
+def _row(figure: Figure, answer: Finding, titles: dict[str, str]) -> None:
     """Those of some panels that can be drawn, side by side."""
     panels = _panels.available(answer)
     names = [name for name in titles if name in panels]
@@ -129,7 +129,7 @@ def _row(figure: Figure, answer: Outcome, titles: dict[str, str]) -> None:
         ax.set_title(titles[name])
 
 
-def _summary(figure: Figure, answer: Outcome) -> None:
+def _summary(figure: Figure, answer: Finding) -> None:
     views = views_of(answer)
     if "scales" not in views and "kappa" not in views:
         _draw_lines(figure.subplots(), answer)
@@ -140,7 +140,7 @@ def _summary(figure: Figure, answer: Outcome) -> None:
     figure.suptitle(answer.verdict)
 
 
-def views_of(answer: Outcome) -> list[str]:
+def views_of(answer: Finding) -> list[str]:
     """The views for which an answer has the evidence."""
     found, is_bulk = answer.assessment, answer.method == "bulk"
     is_there = {
@@ -155,7 +155,7 @@ def views_of(answer: Outcome) -> list[str]:
     return [view for view in is_there if is_there[view]]
 
 
-def draw_panel(answer: Outcome, name: str, ax: Any) -> Figure:
+def draw_panel(answer: Finding, name: str, ax: Any) -> Figure:
     panels = _panels.available(answer)
     if name not in panels:
         names = ", ".join(map(repr, panels)) or "none"
@@ -164,11 +164,11 @@ def draw_panel(answer: Outcome, name: str, ax: Any) -> Figure:
     return ax.figure
 
 
-def draw(answer: Outcome, view: str, figure: Figure | None, n_drawn: int) -> Figure:
+def draw(answer: Finding, view: str, figure: Figure | None, n_drawn: int) -> Figure:
     """Draw one view or one panel, in the given figure or in a new one."""
     views = views_of(answer)
     one_of("view", view, dict.fromkeys([*views, *_panels.available(answer)]))
-    wide: dict[str, tuple[Callable[[Figure, Outcome], None], float]] = {  # with height / width
+    wide: dict[str, tuple[Callable[[Figure, Finding], None], float]] = {  # with height / width
         "summary": (_summary, 0.5),
         "field": (_field, 0.5),
         "curves": (functools.partial(_curves, count=n_drawn), 0.36),

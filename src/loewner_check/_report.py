@@ -9,8 +9,8 @@ from loewner import KappaFit
 from ._boundary.api import Assessment
 from ._boundary.rules import LEAST_TO_TEST
 from ._bulk.result import BulkAssessment
+from ._finding import Finding
 from ._lines.choice import Choice
-from ._outcome import Outcome
 from ._verdict import NOT_SLE, UNDECIDED, listed
 
 _WIDTH = 96
@@ -80,7 +80,7 @@ def _with_error(fit: KappaFit, digits: int = 2) -> str:
     return f"{fit.kappa:.{digits}f} ± {fit.error:.{digits}f}"
 
 
-def _estimates(answer: Outcome) -> list[str]:
+def _estimates(answer: Finding) -> list[str]:
     """The sentences that give kappa, and say what it rests on."""
     found, bulk, sentences = answer.assessment, answer.bulk, []
     if answer.kappa and answer.scales:
@@ -114,7 +114,7 @@ def _estimates(answer: Outcome) -> list[str]:
     return sentences
 
 
-def _control_in_words(control: BulkAssessment, answer: Outcome) -> str:
+def _control_in_words(control: BulkAssessment, answer: Finding) -> str:
     text = f"Control, with the same spectrum and random phases: {control.verdict}."
     ours, theirs, source = answer.kappa, control.kappa, "Its kappa is"
     if theirs is None:
@@ -131,7 +131,7 @@ def _control_in_words(control: BulkAssessment, answer: Outcome) -> str:
     return f"{text} They agree, so this value does not tell the data from a Gaussian field."
 
 
-def as_text(answer: Outcome) -> str:
+def as_text(answer: Finding) -> str:
     """The few lines that an answer prints as."""
     paragraphs = [
         f"Data: {answer.data}.",
@@ -152,7 +152,7 @@ def _numbers(name: str, error_name: str, fit: KappaFit | None) -> dict[str, floa
     return {name: float(fit.kappa), error_name: float(fit.error)}
 
 
-def _summary(found: Outcome | BulkAssessment, kappas: dict[str, KappaFit]) -> dict[str, Any]:
+def _summary(found: Finding | BulkAssessment, kappas: dict[str, KappaFit]) -> dict[str, Any]:
     dimension = kappas.get("fractal dimension") if found.kappa else None
     return {
         "verdict": found.verdict,
@@ -167,7 +167,7 @@ def _summary(found: Outcome | BulkAssessment, kappas: dict[str, KappaFit]) -> di
     }
 
 
-def as_dict(answer: Outcome) -> dict[str, Any]:
+def as_dict(answer: Finding) -> dict[str, Any]:
     """What `Answer.to_dict` returns. A value that was not found is None."""
     control = answer.control and _summary(answer.control, answer.control.kappas)
     more = {"method": answer.method, "data": answer.data, "control": control}

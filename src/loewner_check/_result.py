@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from . import _report
-from ._outcome import Outcome
+from ._finding import Finding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Answer(Outcome):
+class Answer(Finding):
     """What `check` found. It prints as a few lines of text.
 
     Attributes

@@ -15,7 +15,7 @@ from ._boundary.judgement import (
 )
 from ._boundary.maps import Region
 from ._boundary.placement import Placement, is_neutral
-from ._boundary.sampling import on_the_clock, tenths_of
+from ._boundary.sampling import tenths_of, with_even_intervals
 from ._boundary.screening import REPEAT
 from ._boundary.setting import Located, Setting, find_domain, settle
 from ._boundary.wishes import DOMAINS, Wishes

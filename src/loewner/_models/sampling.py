@@ -109,9 +109,9 @@ def _built_in_chunk(
     index: int, model: str, settings: dict[str, int], times: Floats, distortions: list[float],
     seed: int, size: int, kind: Kind = "stretch", tolerance: float = TOLERANCE,
 ) -> Iterator[dict[str, Any]]:  # fmt: skip
-    supply, dimension, stream = BUILT_IN[model]
+    supply, kappa, stream = BUILT_IN[model]
     curves = supply(np.random.default_rng([seed, stream, index]), **settings)
-    usual_steps = math.ceil(5 * times[-1] ** (dimension / 2))
+    usual_steps = math.ceil(5 * times[-1] ** ((1 + kappa / 8) / 2))  # by its dimension
     remedy = "raise saw_steps" if model == "saw" else "distort the curves less"
     for number in range(index * size, (index + 1) * size):
         with naming_the_curve(place := f"{model}: curve {number} of the model"):

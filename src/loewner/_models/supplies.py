@@ -35,18 +35,18 @@ def _percolation_curves(rng: np.random.Generator) -> Iterator[Prefix]:
 
 
 class BuiltIn(NamedTuple):
-    """All that sampling needs to know of a model. To add one, add it to `BUILT_IN`."""
+    """A model that has a name. To add one, add it to `BUILT_IN`."""
 
     curves: Callable[..., Iterator[Prefix]]
-    dimension: float
+    kappa: float
     stream: int  # of its random numbers, which no other model may have
 
 
 OWN_STREAM = 3  # that of every model of a user's
 BUILT_IN = {
-    "lerw": BuiltIn(_lerw_curves, 5 / 4, 0),
-    "saw": BuiltIn(_saw_curves, 4 / 3, 1),
-    "percolation": BuiltIn(_percolation_curves, 7 / 4, 2),
+    "lerw": BuiltIn(_lerw_curves, 2, 0),
+    "saw": BuiltIn(_saw_curves, 8 / 3, 1),
+    "percolation": BuiltIn(_percolation_curves, 6, 2),
 }
 
 

@@ -14,6 +14,7 @@ TENTHS = np.arange(1, 11) / 10
 CELLS = {"chi2_a": 1024, "chi2_b": 32, "chi2_c": 16}
 # The samples that each test needs for a valid p-value. A chi-squared test needs four for each cell.
 LEAST_SAMPLES = {"ks_half": 2, "ks_end": 2, "z": 64} | {name: 4 * n for name, n in CELLS.items()}
+TESTS = list(LEAST_SAMPLES)  # to add one, give it a line here and in `six_tests`
 
 
 class FewSamplesWarning(UserWarning):

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from loewner import Driving, unzip
 from loewner._shared import Curve, Domain, Kind, PastTheLimit, as_points
-from loewner_batch import Identified, digest
+from loewner_batch import HasDigest, digest
 
 from .framing import Frame
 from .maps import Region
@@ -31,7 +31,7 @@ def _in_input_units(curve: Curve, equation: str, unit: float, t_max: float) -> D
     return Driving(found.t * unit**2, found.u * unit)
 
 
-class Placement(Domain, Identified):
+class Placement(Domain, HasDigest):
     """A domain whose curves must be unwrapped, turned or mapped.
 
     `facts` are plain values, so that they can be stored and can name a cache of samples.

@@ -76,7 +76,7 @@ def tenths_of(times: Floats) -> Floats:
     return times[N_TIMES // 10 - 1 :: N_TIMES // 10]
 
 
-def on_the_clock(u: Any, clock: Floats, last_time: float) -> Any:
+def with_even_intervals(u: Any, clock: Floats, last_time: float) -> Any:
     """Rescale U's increments as if their intervals were equal. Brownian motion stays what it was.
 
     The last axis of `u` holds U at the times of the clock.
@@ -87,4 +87,4 @@ def on_the_clock(u: Any, clock: Floats, last_time: float) -> Any:
 
 def read_on(drivings: Collection[Driving], clock: Floats) -> Floats:
     """Each driving function at the times of a clock, as if they were evenly spaced up to 1."""
-    return on_the_clock(np.array([np.interp(clock, d.t, d.u) for d in drivings]), clock, 1.0)
+    return with_even_intervals(np.array([np.interp(clock, d.t, d.u) for d in drivings]), clock, 1.0)

@@ -8,7 +8,7 @@ from loewner import SampleWarning
 from .._results.gather import gather
 
 
-def run(name: str, folders: list[str]) -> int:
+def print_gathered(name: str, folders: list[str]) -> int:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SampleWarning)
         table = gather(name, folders)

@@ -108,7 +108,7 @@ def _draw(stamp: Stamp, folder: Path, out: Path, given: dict[str, Any]) -> None:
             namespace |= {name: value for name, value in parameters.items() if name in namespace}
 
 
-def redraw(folder: Path, out: Path, given: dict[str, Any]) -> None:
+def redraw_runs(folder: Path, out: Path, given: dict[str, Any]) -> None:
     """Draw every run in a folder again. `given` holds parameters of the look."""
     refuse_unknown(list(given), [*LOOK, "exact"])
     look_of(given)

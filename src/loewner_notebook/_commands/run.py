@@ -1,6 +1,5 @@
 """`loewner run`: execute notebooks, with their parameters."""
 
-import argparse
 import time
 from pathlib import Path
 from typing import Any
@@ -75,9 +74,11 @@ def _plan(
     return out / "notebooks" / f"{source.stem.removesuffix('.failed')}.ipynb", parameters, for_git
 
 
-def run(arguments: argparse.Namespace) -> int:
-    sources, paths = _notebooks_and_path(arguments.notebooks)
-    pairs = [*arguments.p, *(("path", path) for path in paths)]
+def run_notebooks(
+    notebooks: list[str], profile: str | None, out: str | None, pairs: list[tuple[str, str]]
+) -> int:
+    sources, paths = _notebooks_and_path(notebooks)
+    pairs = [*pairs, *(("path", path) for path in paths)]
     given = {name: as_meant(name, text) for name, text in pairs}
     refuse_unknown(list(given), sorted({name for s in sources for name in parameter_names(s)}))
     if paths and len(named := [text for name, text in pairs if name == "path"]) > 1:
@@ -85,10 +86,10 @@ def run(arguments: argparse.Namespace) -> int:
     if "path" in given and not Path(given["path"]).exists():
         raise ValueError(f"there is no file or folder {given['path']}")
     look_of(given)
-    if arguments.profile:
-        given.setdefault("profile", arguments.profile)
-    plans = {source: _plan(source, given, arguments.out) for source in sources}
-    if not arguments.notebooks and "over" not in given:  # those are meant for the other notebooks
+    if profile:
+        given.setdefault("profile", profile)
+    plans = {source: _plan(source, given, out) for source in sources}
+    if not notebooks and "over" not in given:  # those are meant for the other notebooks
         lesson = plans[script_of("your_model")][1]
         for name in lesson.keys() - {*SETTINGS, "seed"}:
             del lesson[name]
@@ -99,7 +100,7 @@ def run(arguments: argparse.Namespace) -> int:
     from .._running.execution import execute
 
     changes = sorted((name, text) for name, text in pairs if name not in SETTINGS)
-    batch = digest([changes, arguments.profile]) if changes and len(plans) > 1 else ""
+    batch = digest([changes, profile]) if changes and len(plans) > 1 else ""
     for source, (target, parameters, for_git) in plans.items():
         print(f"== {source.stem}", flush=True)
         began = time.perf_counter()

@@ -5,29 +5,23 @@ import unicodedata
 from collections.abc import Mapping
 
 import pandas as pd
+from pylatexenc.latexencode import UnicodeToLatexEncoder
 
-_ESCAPES = (
-    {mark: "\\" + mark for mark in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-    | {"±": r"$\pm$", "√": r"$\surd$", "−": "$-$", "≈": r"$\approx$", "∞": r"$\infty$", "\n": " "}
-    | {"×": r"$\times$"}
-    | {"≤": r"$\le$", "≥": r"$\ge$", "λ": r"$\lambda$", "ο": "o", "ς": r"$\varsigma$"}
+_ESCAPES = (  # a bracket or a star at the start of a row would belong to the \\ before it
+    {"[": "{[}", "*": "{*}", "\n": " ", "|": r"\textbar{}", "\\": r"\textbackslash{}"}
+    | {"~": r"\textasciitilde{}", "±": r"$\pm$", "−": "$-$", "×": r"$\times$"}
 )
-_NOT_IN_FONTS = "ÐÞðþ«»"  # pdflatex's default fonts lack these few
+_ENCODER = UnicodeToLatexEncoder(
+    unknown_char_policy=lambda mark: f"(U+{ord(mark):04X})", unknown_char_warning=False
+)
 _SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _WRAP_PAST = 32  # characters
 
 
 def _character(mark: str) -> str:
     """One character in LaTeX. If pdflatex cannot set it, its Unicode number stands in for it."""
-    if mark in _ESCAPES:
-        return _ESCAPES[mark]
-    if "α" <= mark <= "ω":
-        return f"$\\{unicodedata.name(mark).split()[-1].lower()}$"
-    if (mark <= "ÿ" and mark not in _NOT_IN_FONTS) or mark in "–—‘’“”…":
-        return mark
-    return f"(U+{ord(mark):04X})"
+    text = _ESCAPES.get(mark) or _ENCODER.unicode_to_latex(mark)
+    return re.sub(r"^\\ensuremath\{(.*)\}$", r"$\1$", text)
 
 
 def _superscript(marks: str) -> str:

@@ -1,8 +1,8 @@
 """The parameters that set the look of figures, as they were meant. Bad values are refused here."""
 
+import os
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from loewner._shared import above, one_of
@@ -47,47 +47,31 @@ def checked_font_size(value: Any) -> float | None:
     return size
 
 
-def style_settings(style: Any) -> dict[str, Any]:
-    """The settings of a Matplotlib style, which is a name, a file, a dict or a list of those."""
+def styles_in(style: Any) -> list[Any]:
+    """Names, files and dicts, as Matplotlib takes them. Each is tried, and a bad one is refused."""
     if style is None:
-        return {}
-    import matplotlib.style
-
-    settings: dict[Any, Any] = {}
-    for item in as_list(style):
-        if isinstance(item, dict):
-            try:
-                settings |= matplotlib.RcParams(item)
-            except (KeyError, ValueError) as error:
-                raise ValueError(f"style: {error.args[0]}") from None
-        elif item in matplotlib.style.library:
-            settings |= matplotlib.style.library[item]
-        elif item == "default":
-            settings |= matplotlib.rcParamsDefault
-        elif (path := Path(str(item)).expanduser()).is_file():
-            settings |= _style_file(path)
-        else:
-            names = ", ".join(name for name in matplotlib.style.available if name[0] != "_")
-            raise ValueError(f"style {item!r} is no file, and no name among {names}")
-    return {key: value for key, value in settings.items() if key not in ("backend", "interactive")}
-
-
-def _style_file(path: Path) -> dict[Any, Any]:
-    """Matplotlib only logs a line that it cannot use, so its log is turned into an error."""
+        return []
     import logging.handlers
 
-    import matplotlib
+    import matplotlib.style
 
+    styles = [s if isinstance(s, dict) else os.path.expanduser(str(s)) for s in as_list(style)]
     log, logger = logging.handlers.BufferingHandler(1000), logging.getLogger("matplotlib")
     log.setLevel(logging.WARNING)
-    logger.addHandler(log)
+    logger.addHandler(log)  # Matplotlib only logs a line of a file that it cannot use
     try:
-        settings = matplotlib.rc_params_from_file(path, use_default_template=False)
+        with matplotlib.style.context(styles):
+            pass
+    except OSError:
+        names = ", ".join(name for name in matplotlib.style.available if name[0] != "_")
+        raise ValueError(f"style {style!r} is no file, and no name among {names}") from None
+    except (KeyError, ValueError) as error:
+        raise ValueError(f"style: {error.args[0]}") from None
     finally:
         logger.removeHandler(log)
     if log.buffer:
         raise ValueError(f"style: {log.buffer[0].getMessage().strip().splitlines()[0]}")
-    return dict(settings)
+    return styles
 
 
 def _checked_labels(labels: Any) -> dict[str, str]:
@@ -116,7 +100,7 @@ def look_of(parameters: Mapping[str, Any]) -> Look:
     """The look that some parameters ask for. One that is absent or None has its default."""
     given = {name: literal(parameters.get(name)) for name in Look._fields}
     given = {name: value for name, value in given.items() if value is not None}
-    style_settings(given.get("style"))
+    styles_in(given.get("style"))
     kinds = [str(kind).lower() for kind in as_list(given.get("formats", "pdf,png"))]
     if not kinds:
         raise ValueError("formats must not be empty")

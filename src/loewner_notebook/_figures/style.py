@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import matplotlib.style
 
 from loewner_check._shared import pen, shade
 
-from .look import checked_font_size, style_settings
+from .look import checked_font_size, styles_in
 
 __all__ = ["LABELS", "line_style", "pen", "shade", "use_style"]
 
@@ -23,7 +24,8 @@ LABELS = {  # how the names in tables are written in figures and LaTeX
     "chi2_c": r"$\chi^2_c$",
     "sharper": "sharper",
 }
-_HOUSE = style_settings(Path(__file__).parents[1] / "house.mplstyle")
+_HOUSE_FILE = Path(__file__).parents[1] / "house.mplstyle"
+_HOUSE: Any = dict(matplotlib.rc_params_from_file(_HOUSE_FILE, use_default_template=False))
 _COLOURS = _HOUSE["axes.prop_cycle"].by_key()["color"]
 _MARKERS = "os^vDP*"
 _DASHES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), "-"]
@@ -90,13 +92,16 @@ def use_style(style: Any = None, font_size: float | None = None) -> None:
     8.0
     >>> loewner_notebook.use_style()
     """
-    own, size = style_settings(style), checked_font_size(font_size)
+    styles, size = styles_in(style), checked_font_size(font_size)
     settings: Any = matplotlib.rcParams
-    settings.update(_replaced)
-    settings.update(_HOUSE | _font_sizes(own.get("font.size", _HOUSE["font.size"])))
+    settings.update(_replaced | _HOUSE)
+    with matplotlib.style.context(styles):
+        usual_size = settings["font.size"]
+    settings.update(_font_sizes(usual_size))
+    before = {key: settings[key] for key in settings if key != "backend"}
+    matplotlib.style.use(styles)
     _replaced.clear()
-    _replaced.update({key: settings[key] for key in own})
-    settings.update(own)
+    _replaced.update({key: value for key, value in before.items() if settings[key] != value})
     if size:
         settings.update(_font_sizes(size))
     _cycle[:] = settings["axes.prop_cycle"]

@@ -5,14 +5,14 @@ import textwrap
 
 import pandas as pd
 
+from loewner._shared import BUILT_IN
+
 from .._figures.numbers import typeset
 from .._figures.style import LABELS
 from .._models.caveats import in_short
 from .._models.kappas import in_words
 from .._study import Study
 from .wording import Wording
-
-_EXACT_KAPPA = {"lerw": 2, "saw": 8 / 3, "percolation": 6}
 
 
 def _in_brackets(value: float, error: float) -> str:
@@ -33,7 +33,7 @@ def _print_kappas(words: Wording, kappa: pd.DataFrame) -> None:
         else:
             value = f"= {typeset(row.kappa, row.error)}"
         if row.model in words.built_in and row.distortion == words.undistorted:
-            value += f", and the exact value is {_EXACT_KAPPA[row.model]:.3g}"
+            value += f", and the exact value is {BUILT_IN[row.model].kappa:.3g}"
         print(textwrap.fill(f"{label}{case}: κ {value}.", 96, subsequent_indent="  "))
 
 
@@ -78,7 +78,7 @@ def by_test(p_values: pd.DataFrame, model: str, values: str = "p_value") -> pd.D
     """One model's rows, with a column for each test."""
     rows = p_values[p_values.model == model]
     table = rows.pivot(index=["distortion", "n_samples"], columns="test", values=values)
-    return table[[test for test in LABELS if test in table]]
+    return table[rows.test.unique()]
 
 
 def write_p_values(study: Study, words: Wording, p_values: pd.DataFrame) -> None:

@@ -7,11 +7,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from loewner._shared import MODELS
-
 from .._models.kappas import upgraded
 from .._models.prepared import Measure
 from .._models.run import Models
+from .._results.published import IN_THE_PAPER
 from .._study import Study
 from . import case_tables, heat_map, pictures
 from .wording import Wording
@@ -57,7 +56,7 @@ class Cases(Models):
         """Print the last time of each model, and what the pilot found about any of your own."""
         super().describe()
         published = self._study.published("models").set_index("model")
-        for name in self._words.built_in:
+        for name in [name for name in self.chosen if name in IN_THE_PAPER]:
             paper = published.loc[name]
             last_time = self._study.times(name, self._study.size.time_scale)[-1]
             print(
@@ -76,8 +75,8 @@ class Cases(Models):
         `kappa` and `error` become the columns `effective_kappa` and `effective_error`. The table's
         own `kappa` has an error that allows for bias, or is empty with its `cause`.
         """
-        if self._words.doubts is None:
-            self._words.doubts = self._caveats()
+        level = {"level": self._study.size.level} if self._own else {}  # their caveats use it
+        self._know_the_caveats()
         table = self._study.table(
             name,
             self._experiment(every_case, measure, is_test),
@@ -85,9 +84,22 @@ class Cases(Models):
             last_time=[self._last_times.get(model) for model in self.chosen],
             distortions=tuple(self.strengths),
             distortion_kind=self.kind,
+            **level,
             **{key: getattr(self._study.size, key) for key in _SAMPLING},
         )
         return upgraded(table) if "kappa" in table else table
+
+    def _know_the_caveats(self) -> None:
+        if self._words.doubts is None:
+            self._words.doubts = self._caveats()
+
+    @property
+    def _wording(self) -> Wording:
+        """The words for captions, which know the caveats and the numbers of curves."""
+        self._know_the_caveats()
+        if not self._words.n_curves:
+            self._words.n_curves = self._counts()
+        return self._words
 
     def count(self, checks: pd.DataFrame) -> None:
         """Print the steps unzipped, from the table `sample_checks`, and note the curves used."""
@@ -103,7 +115,7 @@ class Cases(Models):
 
     def caption(self, subject: str, detail: str) -> str:
         """Two sentences of a caption, with this run's curves between them and its caveats after."""
-        return self._words.caption(subject, detail)
+        return self._wording.caption(subject, detail)
 
     def strength(self, value: float) -> str:
         """A strength with its symbol, for a figure, or nothing if no curve is distorted."""
@@ -117,7 +129,7 @@ class Cases(Models):
 
     def draw_rules(self) -> None:
         """Draw the rule by which each built-in model of this run makes its curve."""
-        if names := [name for name in self.chosen if name in MODELS]:
+        if names := [name for name in self.chosen if name in IN_THE_PAPER]:
             figure, axes = _panels(self._study, len(names), 0.38, letters=False)
             caption = pictures.draw_rules(axes, names, self._study.size.seed)
             self._study.save("model_rules", figure, caption)
@@ -137,16 +149,16 @@ class Cases(Models):
 
     def show_kappa(self, kappa: pd.DataFrame) -> pd.DataFrame:
         """Write the table `kappa` as LaTeX, and return it for reading, beside the paper's."""
-        return case_tables.kappa_table(self._study, self._words, kappa)
+        return case_tables.kappa_table(self._study, self._wording, kappa)
 
     def show_p_values(self, p_values: pd.DataFrame) -> None:
         """Write the table `p_values` as LaTeX, and draw it as a heat map above the paper's."""
-        case_tables.write_p_values(self._study, self._words, p_values)
-        heat_map.draw(self._study, self._words, p_values)
+        case_tables.write_p_values(self._study, self._wording, p_values)
+        heat_map.draw(self._study, self._wording, p_values)
 
     def rejections(self, p_values: pd.DataFrame) -> pd.DataFrame:
         """For each strength and test, how many of the models are rejected with all the samples."""
-        return case_tables.rejections(self._words, p_values, self._study.size.level)
+        return case_tables.rejections(self._wording, p_values, self._study.size.level)
 
 
 def _panels(study: Study, count: int, aspect: float, **options: Any) -> tuple[Figure, list[Any]]:

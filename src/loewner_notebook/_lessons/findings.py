@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from IPython.display import Markdown, display
 
-from loewner._shared import MODELS
-
 from .._figures.numbers import typeset
+from .._results.published import IN_THE_PAPER
 from .._running.parameters import NOT_THE_PAPERS
 from .._study import Study
 
@@ -64,11 +63,13 @@ class Findings:
     def lattice_rows(self, name: str) -> pd.DataFrame:
         """The rows of a table of notebook 2 that have the paper's models and its distortion."""
         table = self._study.read(name)
-        return table[table.model.isin(MODELS) & _matches(table, {"distortion_kind": "stretch"})]
+        return table[
+            table.model.isin(IN_THE_PAPER) & _matches(table, {"distortion_kind": "stretch"})
+        ]
 
     def is_full_size(self, name: str) -> bool:
         """Whether a table of notebook 2 has the paper's models, number of curves and last time."""
-        has_all = set(self.lattice_rows(name).model) == set(MODELS)
+        has_all = set(self.lattice_rows(name).model) == set(IN_THE_PAPER)
         return has_all and _matches(self._study.read(name), _PAPERS_SAMPLES)
 
     def was_made_with(self, name: str, **parameters: Any) -> bool:

@@ -28,7 +28,7 @@ def _panel(ax: Any, table: pd.DataFrame, name: str, level: float) -> None:
     )
     for boundary in np.flatnonzero(np.diff(cells.index.get_level_values(0))) + 1:
         ax.axhline(boundary, **pen(1, 2))
-    ax.set_xticks(np.arange(6) + 0.5, [LABELS[test] for test in cells], rotation=90)
+    ax.set_xticks(np.arange(cells.shape[1]) + 0.5, [LABELS.get(t, t) for t in cells], rotation=90)
     ax.set_yticks(np.arange(len(cells)) + 0.5, [f"{n:,}" for _, n in cells.index])
     down, across = np.nonzero(cells > -np.log10(level))
     ax.plot(across + 0.5, down + 0.5, "o", markeredgecolor=shade(0), **pen(1))

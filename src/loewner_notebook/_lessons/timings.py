@@ -48,6 +48,7 @@ class Timings:
         self.best_lengths = {int(w.n_points): int(w.block_length) for w in winners.itertuples()}
         self._papers = study.published("timing").pivot(index="n_points", columns="method")
         self.published = self._papers.seconds
+        self._has_rounds = False
         self.seconds = _fastest(sweep).pivot(index="n_points", columns="method", values="seconds")
 
     def add(self, rounds: pd.DataFrame) -> None:
@@ -58,6 +59,7 @@ class Timings:
         every["drift"] = np.maximum(slowing, 1 / every.cpu_share) - 1
         best = _fastest(every)
         self.seconds = best.pivot(index="n_points", columns="method", values="seconds")
+        self._has_rounds = True
         self._write("timing", best[["method", "n_points", "block_length", "seconds"]])
         self._write("timing_steadiness", best[["method", "n_points", "drift"]])
         drifted = best[best.drift > _NOTABLE_DRIFT]
@@ -100,6 +102,8 @@ class Timings:
         A law takes times by their number of points, and returns a constant and the fitted times.
         The table `block_fits` is stored, and returned for reading.
         """
+        if not self._has_rounds:
+            raise ValueError("the laws are fitted to the least times, so call add(rounds) first")
         rows, residuals = [], {}
         for source, cost in {
             "the paper's": self.published.blocks,

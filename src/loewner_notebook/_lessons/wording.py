@@ -5,6 +5,8 @@ from typing import Any
 
 from loewner._shared import MODELS
 
+from .._results.published import IN_THE_PAPER
+
 _UNDISTORTED = {"stretch": 1, "shear": 0}
 _ACTIONS = {
     "stretch": r"heights are multiplied by $\lambda$",
@@ -18,7 +20,7 @@ class Wording:
     def __init__(self, labels: Mapping[str, str], kind: Any, strengths: Sequence[float]) -> None:
         self.labels, self.kind, self.strengths = labels, kind, strengths
         self.built_in = [name for name in labels if name in MODELS]
-        self.compared = self.built_in if kind == "stretch" else []  # the paper has their values
+        self.compared = [name for name in labels if name in IN_THE_PAPER and kind == "stretch"]
         self.letter, self.symbol = ("λ", r"\lambda") if kind == "stretch" else ("s", "s")
         self.undistorted = _UNDISTORTED.get(kind)
         self.is_distorted = list(strengths) != [self.undistorted]

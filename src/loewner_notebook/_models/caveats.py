@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from loewner._shared import TENTHS, Doubt, Floats, six_tests
+from loewner._shared import TENTHS, TESTS, Doubt, Floats, six_tests
 
 from .._results import table_files
 
@@ -47,7 +47,7 @@ def coarse_lattice(u: Floats, steps: float, level: float) -> list[Doubt]:
     """A rejection that stands after allowing for the six tests, on curves of few steps."""
     if steps >= _FINE_STEPS or len(u) < 10:
         return []
-    if not any(p_value < level / 6 for p_value in six_tests(u, TENTHS).values()):
+    if not any(p_value < level / len(TESTS) for p_value in six_tests(u, TENTHS).values()):
         return []
     message = (
         f"A test rejects, but the median curve takes only {steps:.0f} steps to reach the last "

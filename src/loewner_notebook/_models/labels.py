@@ -19,7 +19,7 @@ def label_of(name: str, arguments: Mapping[str, Any], labels: Mapping[str, str])
         if _without_spaces(key) == _without_spaces(name):
             return text
     if name in MODELS:
-        return LABELS[name]
+        return LABELS.get(name, name)
     function, bracket, rest = name.partition("(")
     for argument in arguments.keys() & labels.keys():
         for before in ("(", ", "):

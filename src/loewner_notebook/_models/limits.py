@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from loewner._shared import CELLS, Floats
+from loewner._shared import CELLS, TESTS, Floats
 from loewner_check._shared import OF_THE_LATTICE
 
-TESTS = ["ks_half", "ks_end", "z", "chi2_a", "chi2_b", "chi2_c"]
 _LEAST_SIZES = 3
 _SPAN = 4  # the fit takes the sizes from a quarter of the largest up, and three at the least
 _LEVEL_DRIFT = 1.5  # standard deviations of the slope against log L, up to which kappa is level

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from loewner._shared import MODELS, Curve, as_curve
-from loewner_batch import BlackBox, Identified, digest, fingerprint
+from loewner_batch import BlackBox, HasDigest, digest, fingerprint
 from loewner_check import read_curves
 
 from .._running.parameters import CALL, as_list, found_from_here, is_command
@@ -20,7 +20,7 @@ from .variables import KeptVariables
 Keeper = Callable[[Any], GivenFunction]  # makes a model of a function from a notebook's cell
 
 
-class StoredCurves(Identified, Sequence[Any]):
+class StoredCurves(HasDigest, Sequence[Any]):
     """The curves of a file or a folder, which count by their points."""
 
     def __init__(self, name: str, curves: list[Curve]) -> None:
@@ -87,7 +87,7 @@ def models_of(given: Any, read_options: Mapping[str, Any], keep: Keeper) -> dict
     models: dict[str, Any] = {}
     for item in as_list(given):
         name = model = load_model(item, read_options, keep)
-        if isinstance(model, Identified):
+        if isinstance(model, HasDigest):
             name = stem = safe_name(model.__name__)
             number = 1
             while name.lower() in (*MODELS, *map(str.lower, models)):

@@ -20,7 +20,7 @@ from loewner._shared import (
     numbered,
     repeated,
 )
-from loewner_batch import Chunk, ChunkCache, Identified, Use, Workers, ledger, present_input
+from loewner_batch import Chunk, ChunkCache, HasDigest, Use, Workers, ledger, present_input
 from loewner_check._shared import (
     REPEAT,
     Basis,
@@ -190,7 +190,7 @@ def pilot(model: Any, request: Request, where: Mapping[str, Any]) -> Plan:
     """The plan for a model, which is kept in the cache as a chunk of one row."""
     parameters = {"model": model, **request._asdict()}
     saved = ChunkCache(where["cache"].expanduser(), "pilot", parameters, "")
-    boxes = [box for box in (model, request.kind) if isinstance(box, Identified)]
+    boxes = [box for box in (model, request.kind) if isinstance(box, HasDigest)]
     chunk = saved.load(0)
     if chunk is None or chunk.numerics != NUMERICS or not _is_fresh(chunk, boxes):
         began = time.process_time()

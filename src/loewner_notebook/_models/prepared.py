@@ -17,8 +17,8 @@ from loewner._shared import (
     least_distorted,
     sample,
 )
-from loewner_batch import Identified, digest, to_json
-from loewner_check._shared import Judgement, is_neutral, judge, on_the_clock
+from loewner_batch import HasDigest, digest, to_json
+from loewner_check._shared import Judgement, is_neutral, judge, with_even_intervals
 
 from .caveats import coarse_lattice
 from .kappas import columns_of
@@ -53,7 +53,7 @@ class _Examined(NamedTuple):
         return np.searchsorted(found.kept, found.tested)
 
 
-class Prepared(Identified):
+class Prepared(HasDigest):
     """One of the user's models, with all that is needed to sample it."""
 
     def __init__(
@@ -83,7 +83,7 @@ class Prepared(Identified):
             **self._where,
         )  # fmt: skip
         if plan.clock:
-            u = on_the_clock(samples.u, np.array(plan.clock), plan.last_time)
+            u = with_even_intervals(samples.u, np.array(plan.clock), plan.last_time)
             samples = Samples(u.astype(np.float32), samples.steps)
         return samples, [doubt for doubt in doubts if doubt.cause == "leaps"]
 

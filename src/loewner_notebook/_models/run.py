@@ -39,8 +39,9 @@ def _with_the_lattice(measure: Measure) -> Measure:
 
 def _judged_cases(
     every_case: Callable[..., pd.DataFrame], measure: Measure, is_test: bool, /, models: list[Any],
-    last_time: list[Any], **run: Any,
+    last_time: list[Any], level: float | None = None, **run: Any,
 ) -> pd.DataFrame:  # fmt: skip
+    """`level` is there only to tell one stored table from another."""
     parts = []
     for model, own_time in zip(models, last_time, strict=True):
         if isinstance(model, Prepared):
@@ -161,6 +162,11 @@ class Models:
         if rows:
             models = list(self._own.values())
             self._study.write("pilot", pd.DataFrame(rows), models=models, **self._keys())
+
+    def _counts(self) -> dict[str, int]:
+        """The number of curves of each model that count."""
+        counts = dict.fromkeys(self.chosen, self._study.size.n_samples)
+        return counts | {name: m.examined.samples.u.shape[1] for name, m in self._own.items()}
 
     def _keys(self) -> dict[str, Any]:
         request = self._request

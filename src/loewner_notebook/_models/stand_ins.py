@@ -3,12 +3,12 @@
 import re
 from typing import Any
 
-from loewner_batch import Identified
+from loewner_batch import HasDigest
 
 from .._study import Study
 
 
-class StandIn(Identified):
+class StandIn(HasDigest):
     def __init__(self, name: str, arguments: dict[str, Any]) -> None:
         self.__name__, self.digest, self.arguments = name, "", arguments
 

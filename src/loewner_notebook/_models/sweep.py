@@ -12,7 +12,7 @@ import pandas as pd
 
 from loewner import FewSamplesWarning, KappaFit
 from loewner._shared import Doubt, Floats, above
-from loewner_batch import BlackBox, Identified, Workers, brief_interrupt, progress_bar
+from loewner_batch import BlackBox, HasDigest, Workers, brief_interrupt, progress_bar
 
 from .._running.parameters import literal
 from .._study import Study
@@ -57,7 +57,7 @@ def _doubts_in(work: "_Work", measure: Measure, **keys: Any) -> pd.DataFrame:
     return work.done(measure)[1]
 
 
-class _Work(Identified):
+class _Work(HasDigest):
     """The sampling of every point. It is done once, when the first table needs it."""
 
     __name__, digest = "sweep", ""
@@ -244,6 +244,10 @@ class Sweep:
     def in_words(self, table: pd.DataFrame) -> list[str]:
         """The kappa of each row of `sweep` with its error, or why it is withheld."""
         return list(map(kappas.in_words, table.kappa, table.error, table.cause))
+
+    def least_p_values(self, table: pd.DataFrame) -> pd.Series:
+        """The least of the tests' p-values, for each row of `sweep`."""
+        return table[TESTS].min(axis=1)
 
     def doubts(self, table: pd.DataFrame) -> str:
         """The caveats of a table's rows in short, to be added to a caption."""

@@ -5,19 +5,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from loewner._shared import Floats
-from loewner_batch import Service, fingerprint
+from loewner._shared import MODELS, Floats
+from loewner_batch import InputReader, fingerprint
 
 from .._shipped_files import SHIPPED
 from . import csv_text
 
+IN_THE_PAPER = ("lerw", "saw", "percolation")
+_OTHER_LAST_TIME = 10_000  # of any further built-in model, in lattice units
 _FIRST_RELEASED = {
     "times": ("models.csv", "b4a02d9f34055e32"),
     "published": ("[a-z]*.csv", "ad52d788eecac4ee"),
 }
 
 
-class Published(Service):
+class Published(InputReader):
     """The part of a `Study` that reads shipped data."""
 
     def _reads(self, method: str) -> list[str]:
@@ -42,5 +44,7 @@ class Published(Service):
 
     def times(self, model: str, time_scale: float = 1.0) -> Floats:
         """320 equally spaced times, in lattice units, up to `time_scale` times the paper's T."""
+        if model in MODELS and model not in IN_THE_PAPER:
+            return time_scale * _OTHER_LAST_TIME * np.arange(1, 321) / 320
         row = self.published("models").set_index("model").loc[model]
         return time_scale * row.t_max * row.n_steps ** (2 * row.nu) * np.arange(1, 321) / 320

@@ -10,8 +10,8 @@ import pandas as pd
 from loewner._shared import ROUGH_NUMERICS, SLE_NUMERICS
 from loewner_batch import (
     Fingerprint,
-    Identified,
-    Service,
+    HasDigest,
+    InputReader,
     Versions,
     cpu_time,
     digest,
@@ -66,7 +66,7 @@ def _in_words(name: str) -> str:
 
 def _models_among(parameters: Mapping[str, Any]) -> list[Any]:
     given = parameters.get("models", parameters.get("model"))
-    return [m for m in (given if isinstance(given, list) else [given]) if isinstance(m, Identified)]
+    return [m for m in (given if isinstance(given, list) else [given]) if isinstance(m, HasDigest)]
 
 
 def _about(parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -112,11 +112,11 @@ def _run_and_watch(
             watch.note_modules()
             forget_edited_modules()  # only to note the files as they are now
     for value in reached:
-        read |= value.inputs() if isinstance(value, Identified) else {}
+        read |= value.inputs() if isinstance(value, HasDigest) else {}
     return table, read | watch.inputs
 
 
-class Results(Service):
+class Results(InputReader):
     """The part of a `Study` that keeps tables. `scale` is the profile, marked if modified."""
 
     def __init__(

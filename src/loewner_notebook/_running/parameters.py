@@ -18,8 +18,8 @@ REDRAWING = "_redrawing"  # in a notebook that is redrawn, its run's stamp, with
 NOT_THE_PAPERS = "The text describes the unchanged full-size run, and may not fit these results."
 # These say where and how a notebook is run, and bear on no number.
 LOOK = ("column_width", "text_width", "style", "font_size", "formats", "labels")
-SETTINGS = {"profile", "out_dir", "cache_dir", "recompute", "workers", "scheduler", *LOOK}
-SETTINGS.add("keep_curves")
+_WHERE = ("out_dir", "cache_dir", "keep_curves", "workers", "scheduler")
+SETTINGS = {"profile", "recompute", *_WHERE, *LOOK}
 
 
 def literal(value: Any) -> Any:

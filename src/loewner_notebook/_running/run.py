@@ -9,8 +9,9 @@ from loewner._shared import one_of
 
 from .._shipped_files import is_clone
 from .cells import PROFILES
+from .parameter_cell import as_running, as_shipped
 from .parameters import NOT_THE_PAPERS, usual_folder
-from .sizes import as_shipped, changed_options, choose_sizes, look_parameters, parameter_cell
+from .sizes import changed_options, choose_sizes, look_parameters
 from .stamp import listed
 
 
@@ -21,7 +22,7 @@ class Run:
         self, namespace: Mapping[str, Any], notebook: str, sizes: Mapping[str, tuple[Any, Any]]
     ) -> None:
         self.notebook = notebook
-        cell, shipped = parameter_cell(namespace, notebook), as_shipped(notebook)
+        cell, shipped = as_running(namespace, notebook), as_shipped(notebook)
         self.profile = one_of("profile", namespace["profile"], PROFILES)
         declared = {name: dict(zip(PROFILES, pair, strict=True)) for name, pair in sizes.items()}
         self.sizes, self.changed = choose_sizes(namespace, declared or cell, shipped, self.profile)

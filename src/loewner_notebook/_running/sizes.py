@@ -3,69 +3,16 @@
 import difflib
 import sys
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._shipped_files import NOTEBOOKS, committed_text, script_of
-from .cells import PROFILES, UNKNOWN, declarations, is_by_profile
-from .notebook_files import tagged_in_script
-from .parameters import INJECTED, LOOK, SETTINGS, as_type_of, literal, refuse_unknown
-
-Declared = dict[str, Any]
+from .cells import PROFILES, UNKNOWN, is_by_profile
+from .parameter_cell import Declared, has_sizes
+from .parameters import LOOK, SETTINGS, as_type_of, literal
 
 
 class Sizes(NamedTuple):
     values: dict[str, Any]
     changed: dict[str, Any]  # those values that depart from the profile
-
-
-def _in_script(text: str) -> Declared:
-    try:
-        return declarations(tagged_in_script(text, "parameters"))
-    except SyntaxError:
-        return {}
-
-
-def _in_history(cells: list[str]) -> Declared:
-    """The last parameter cell that was run. Papermill only warns of a name that it lacks."""
-    found: Declared = {}
-    before: Declared = {}
-    for cell in cells:
-        try:
-            declared = declarations(cell) if "profile" in cell or before else {}
-        except SyntaxError:  # a mistyped cell is remembered too
-            continue
-        if cell.startswith(INJECTED):
-            if before:
-                refuse_unknown(list(declared), list(before))
-            declared = {}
-        before = declared if "profile" in declared else {}
-        if has_sizes(before) or (len(before) > 1 and not has_sizes(found)):
-            found = before
-    return found
-
-
-def _as_saved(notebook: str) -> Declared:
-    return _in_script(script_of(notebook).read_text("utf-8")) if notebook in NOTEBOOKS else {}
-
-
-def parameter_cell(namespace: Mapping[str, Any], notebook: str) -> Declared:
-    """What the parameter cell declares. It is read as text, for papermill overwrites the values."""
-    script = Path(namespace.get("__file__") or "")
-    if namespace.get("In"):  # the cells that IPython has run
-        return _in_history(namespace["In"])
-    if script.is_file():
-        return _in_script(script.read_text("utf-8", "replace"))
-    return _as_saved(notebook)
-
-
-def has_sizes(declared: Declared) -> bool:
-    return any(map(is_by_profile, declared.values()))
-
-
-def as_shipped(notebook: str) -> Declared:
-    """The committed declarations of the shipped notebook of this name, if there is one."""
-    return _in_script(committed_text(notebook)) if notebook in NOTEBOOKS else {}
 
 
 def warn_of_strays(declared: Declared, shipped: Declared) -> list[str]:
@@ -117,29 +64,41 @@ def _option(name: str, given: Any, default: Any) -> Any:
     return list(value) if isinstance(value, tuple) else value
 
 
+def _settled(
+    name: str, given: Any, declaration: Any, shipped: Declared, profile: str
+) -> tuple[Any, bool]:
+    """One parameter's value in this run, and whether that departs from its usual one.
+
+    A size has a value for each profile. An option of a shipped notebook has one for both.
+    """
+    is_option = name in shipped and not is_by_profile(shipped[name])
+    if is_option and not is_by_profile(declaration):
+        value = _option(name, given, shipped[name])
+    else:
+        value = _choose(name, given, _in_profile(declaration, profile), profile)
+    usual = shipped[name] if is_option else _in_profile(shipped.get(name, declaration), profile)
+    if usual is UNKNOWN:  # then only a plain value in place of the profiles shows a change
+        return value, not is_by_profile(given)
+    return value, value != usual
+
+
 def choose_sizes(
     namespace: Mapping[str, Any], declared: Declared, shipped: Declared, profile: str
 ) -> Sizes:
     """The value of each parameter that bears on the results, and which of them are changed."""
     strays = warn_of_strays(declared, shipped)
-    if not has_sizes(declared):
-        found = {name: value for name, value in namespace.items() if is_by_profile(value)}
-        declared = {name: dict.fromkeys(PROFILES, UNKNOWN) for name in found}
-    values, changed = {}, {}
+    if not has_sizes(declared):  # the cell could not be read, so go by the variables
+        names = [name for name, value in namespace.items() if is_by_profile(value)]
+        declared = dict.fromkeys(names, dict.fromkeys(PROFILES, UNKNOWN))
+    sizes = Sizes({}, {})
     for name, declaration in declared.items():
-        given = namespace.get(name)
         if name in SETTINGS and not is_by_profile(declaration):
             continue
-        is_option = name in shipped and not is_by_profile(shipped[name])
-        if is_option and not is_by_profile(declaration):
-            values[name] = _option(name, given, shipped[name])
-        else:
-            values[name] = _choose(name, given, _in_profile(declaration, profile), profile)
-        usual = shipped[name] if is_option else _in_profile(shipped.get(name, declaration), profile)
-        is_changed = not is_by_profile(given) if usual is UNKNOWN else values[name] != usual
+        value, is_changed = _settled(name, namespace.get(name), declaration, shipped, profile)
+        sizes.values[name] = value
         if is_changed and name not in strays:
-            changed[name] = values[name]
-    return Sizes(values, changed)
+            sizes.changed[name] = value
+    return sizes
 
 
 def look_parameters(namespace: Mapping[str, Any], declared: Declared) -> dict[str, Any]:

@@ -1,10 +1,13 @@
 """The encoding of a text file, and what to say of a file that is not text."""
 
-import codecs
 import math
 import re
 
+import charset_normalizer
+
 SNIFFED = 65536  # bytes, from which the encoding is told
+_ENCODINGS = ["ascii", "utf_8", "cp1252", "utf_16", "utf_32"]
+_ENCODINGS += [f"utf_{bits}_{order}" for bits in (16, 32) for order in ("le", "be")]
 
 
 def _is_legible(text: str) -> bool:
@@ -47,18 +50,8 @@ def _binary_in_words(start: bytes, size: int) -> str:
 
 def find_encoding(start: bytes, size: int) -> str:
     """The encoding of a file that starts with these bytes, and has `size` bytes in all."""
-    for name in ("utf-32", "utf-16"):
-        marks = tuple("\ufeff".encode(f"{name}-{end}") for end in ("le", "be"))
-        if start.startswith(marks) and _is_legible(start.decode(name, errors="replace")):
-            return name
-    if b"\0" not in start and _is_legible(start.decode("latin-1")):
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(start)
-        except UnicodeDecodeError:
-            return "utf-8" if start.startswith(codecs.BOM_UTF8) else "cp1252"  # digits are ASCII
-        return "utf-8"
-    for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-        text = start.decode(name, errors="replace")
-        if _is_legible(text) and sum(map(str.isascii, text)) > 0.6 * len(text):
-            return name
-    raise ValueError(_binary_in_words(start, size))
+    whole_lines = start if size <= len(start) else re.sub(rb"[\x80-\xff]{1,3}\Z", b"", start)
+    found = charset_normalizer.from_bytes(whole_lines, cp_isolation=_ENCODINGS, threshold=1).best()
+    if found is None or not _is_legible(str(found)):
+        raise ValueError(_binary_in_words(start, size))
+    return "utf-8" if found.encoding == "ascii" else found.encoding

@@ -16,7 +16,7 @@ from ._fields.picture import Picture
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome:
+class Finding:
     """The attributes of an `Answer`, whose docstring describes them."""
 
     verdict: str
