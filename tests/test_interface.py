@@ -1,6 +1,6 @@
 """Every released name, keyword, flag and notebook parameter remains.
 
-interface.json lists what each version added. After raising the version, run this file as a script
+interface.json lists what each version added, less what the changelog has since withdrawn. After raising the version, run this file as a script
 to add its entry.
 """
 
@@ -21,7 +21,7 @@ from loewner_notebook._running.notebook_files import parameter_names
 from loewner_notebook._shipped_files import SHIPPED
 
 RECORD = Path(__file__).with_name("interface.json")
-MODULES = ["loewner", "loewner.notebook", "loewner_check", "loewner_notebook"]
+MODULES = ["loewner", "loewner_check", "loewner_notebook"]
 
 
 def parameters_of(value):

@@ -30,11 +30,6 @@ def test_no_modules_import_each_other():
     graphlib.TopologicalSorter(graph).prepare()  # raises an error that names any circle
 
 
-def test_the_released_names_load_the_later_packages_only_when_used():
-    code = """
-import sys, loewner.notebook
-loaded = lambda: [name in sys.modules for name in ("loewner_check", "loewner_notebook")]
-print(dir(loewner) and loaded(), loewner.assess and loaded(), loewner.notebook.MODELS and loaded())
-"""
-    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert printed.strip() == "[False, False] [True, False] [True, True]"
+def test_the_paper_loads_none_of_the_later_packages():
+    code = "import sys, loewner; print({'loewner_check', 'loewner_notebook'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._black_box import BlackBox, present_input
+from ._black_box import OF_A_MODEL, BlackBox, present_input
 from ._chunk_files import FORMAT_VERSION, Chunk, ChunkCache, Columns
 from ._earlier_formats import adopt
 from ._inputs import forget_earlier_reads, note_inputs, reader_among, recording_inputs
@@ -71,7 +71,7 @@ class Computation:
     rows: how many are wanted of each chunk. None stands for all that the task yields.
     numerics: the present versions of the library's code that the task uses.
     reached: what the task and its parameters reach, from their `Fingerprint`.
-    models: the black boxes that the task calls, if those are all that it reads.
+    models: the black boxes that the task calls, if they are known.
     later_columns: a value for each column that the chunks of earlier releases lack.
     """
 
@@ -107,8 +107,9 @@ def _compute(
     if not rows:
         raise ValueError(f"chunk {index} of {name} yielded no rows")
     inputs = read | watch.inputs
-    if models is not None:  # other computations may be reading at the same time
-        inputs = {key: value for model in models for key, value in model.inputs().items()}
+    if models is not None:  # other computations may be calling other models at the same time
+        inputs = {key: value for key, value in inputs.items() if not key.startswith(OF_A_MODEL)}
+        inputs |= {key: value for model in models for key, value in model.inputs().items()}
     return Chunk(index, _joined(name, rows, np.array), cpu_time() - began, numerics, inputs)
 
 
@@ -124,6 +125,8 @@ def _has_present_inputs(work: Computation) -> Callable[[Chunk], bool]:
     def test(chunk: Chunk) -> bool:
         if chunk.format_version < FORMAT_VERSION and work.models:
             return False  # unless `adopt` has confirmed it, and saved it again
+        if chunk.inputs is None and reader:
+            return False  # likewise
         return all(present(name) in (d, None) for name, d in (chunk.inputs or {}).items())
 
     return test
@@ -164,7 +167,7 @@ def _missing_chunks(
             watch.inputs |= chunk.inputs or {}
             if work.models is None and imports_own_modules(list(work.reached)):
                 watch.note_modules()
-            yield chunk if work.models is not None else chunk._replace(inputs=dict(watch.inputs))
+            yield chunk._replace(inputs=dict(watch.inputs))
 
 
 def _as_columns(work: Computation, chunks: Mapping[int, Chunk]) -> Columns:

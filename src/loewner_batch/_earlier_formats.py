@@ -9,12 +9,14 @@ import numpy as np
 from ._chunk_files import Chunk, ChunkCache, header_of
 
 
-def _earlier_caches(cache: ChunkCache, last_format: int) -> Iterator[ChunkCache]:
+def _earlier_caches(cache: ChunkCache, has_models: bool) -> Iterator[ChunkCache]:
     """The folders in which an earlier release filed a computation with these parameters."""
     name, wanted = cache.folder.name.rpartition("-")[0], json.loads(cache.key)["parameters"]
     for path in sorted(cache.folder.parent.glob(f"{name}-*/000000.npz")):
         header = header_of(path)
-        if not 0 < header.get("format_version", 0) <= last_format:
+        version = header.get("format_version")
+        lacks_inputs = has_models or (header.get("key") == cache.key and "inputs" not in header)
+        if not (version in (1, 2) or (version == 3 and lacks_inputs)):
             continue
         if json.loads(header["key"])["parameters"] == wanted:
             yield cache.under(header["key"])
@@ -42,7 +44,7 @@ def adopt(cache: ChunkCache, first_chunk: Callable[[], Chunk], *, has_models: bo
     Formats 1 and 2 named their folders by other digests. So did format 3 for a user's model, and it
     did not record the files that the model read. This one comparison stands for all of that.
     """
-    earlier = list(_earlier_caches(cache, 3 if has_models else 2))
+    earlier = list(_earlier_caches(cache, has_models))
     if not earlier:
         return
     new = first_chunk()

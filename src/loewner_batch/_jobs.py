@@ -3,7 +3,7 @@
 import contextlib
 import threading
 from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import Any
 
 from ._cluster import Result, on_cluster
@@ -36,8 +36,11 @@ def _on_threads(
             return compute(key, value, lambda: stop.is_set() or workers.stop.is_set())
 
     try:
-        futures = [pool.submit(job, *item) for item in jobs.items()]
-        yield from (future.result() for future in as_completed(futures))
+        running = {pool.submit(job, *item) for item in jobs.items()}
+        while running:
+            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            for future in sorted(finished, key=lambda done: bool(done.exception())):  # errors last
+                yield future.result()
     finally:
         stop.set()
         pool.shutdown(wait=False, cancel_futures=True)

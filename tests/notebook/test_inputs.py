@@ -2,7 +2,7 @@
 
 import functools
 import json
-import os
+import sys
 
 import numpy as np
 import pandas as pd
@@ -67,7 +67,7 @@ def test_a_table_made_from_reused_chunks_or_tables_has_their_inputs(tmp_path):
         assert study.table("outer", inner).k[0] == k
 
 
-def test_chunks_that_do_not_record_their_inputs_are_reused_with_a_warning(tmp_path, capsys):
+def test_chunks_that_do_not_record_their_inputs_are_reused_only_if_they_are_right(tmp_path):
     def values(k, **options):
         study = study_in(tmp_path, k=k, **options)
         return study.chunks(lambda index: iter([{"k": study.setting("k", int)}]), 1).k.tolist()
@@ -77,9 +77,8 @@ def test_chunks_that_do_not_record_their_inputs_are_reused_with_a_warning(tmp_pa
     with np.load(path) as stored:
         header = json.loads(stored["_header"].item())
     del header["inputs"]
-    np.savez(path, [1], _header=json.dumps(header))
-    assert values(2) == [1] and "do not record which settings" in capsys.readouterr().err
-    assert values(2, recompute=True) == [2]
+    np.savez(path, [1], _header=json.dumps(header | {"format_version": 3}))
+    assert values(2) == [2]
 
 
 def test_recompute_times_again_once_and_resumes(tmp_path):
@@ -87,13 +86,13 @@ def test_recompute_times_again_once_and_resumes(tmp_path):
         calls, study = [], study_in(tmp_path, **options)
 
         def task(index):
-            if str(index) == os.getenv("STOP_AT"):
+            if str(index) == sys.stop_at:
                 raise InterruptedError
             calls.append(index)
             yield {"seconds": 1.0}
 
         with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("STOP_AT", str(stop_at))
+            patch.setattr(sys, "stop_at", str(stop_at), raising=False)  # which counts by its name
             for _ in range(2):  # as when two tables come from one timing
                 study.chunks(task, 3, timed=True)
         return calls

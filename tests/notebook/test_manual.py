@@ -49,7 +49,10 @@ def test_a_panel_of_ones_own_curves(clone):
 def test_each_command_on_a_page_uses_flags_and_parameters_that_exist(page, capsys):
     text = "".join(re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.S))
     commands = re.findall(r"loewner (\w+) +(\S+)(.*)", text.replace("\\\n", " "))
-    assert commands or "make " in text or "papermill " in text
+    targets = set(re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
+    assert set(re.findall(r"^make +([a-z]+)", text, re.MULTILINE)) <= targets
+    for notebook, rest in re.findall(r"papermill (\S+)(.*)", text.replace("\\\n", " ")):
+        assert set(re.findall(r" -p (\w+)", rest)) <= set(parameter_names(ROOT / notebook))
     for command, first, rest in commands:
         with pytest.raises(SystemExit):
             main([command, "--help"])

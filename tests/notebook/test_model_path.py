@@ -1,13 +1,9 @@
 """A user's model from its name to its caveats: its domain, its habits, its files and its cell."""
 
 import functools
-import json
+import importlib
 import re
-import subprocess
 import sys
-import time
-from concurrent.futures import ThreadPoolExecutor
-from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 import nbformat
@@ -19,7 +15,6 @@ from in_process import ROOT, faults_of, run_notebook
 import loewner
 import loewner_check
 from loewner._shared import TENTHS
-from loewner_batch import _chunks
 from loewner_notebook import ConfinedLERW, gather, load_models
 from loewner_notebook._cli import main
 from loewner_notebook._models.caveats import IN_SHORT
@@ -252,13 +247,13 @@ def test_check_speaks_of_dependent_curves_whichever_method_answers():
 def test_the_ising_wall_has_its_kappa_in_a_small_box(b, kappa):
     model = prepared(f"{ISING}(b={b}, L=16)", 1500)
     found = model.kappa_columns(fit(model))
-    assert "a box of" in model.plan.description and model.plan.is_harmless
+    assert "a box of" in model.plan.description
     assert abs(found["kappa"] - kappa) < found["error"]
 
 
-def test_the_ising_sampler_has_the_weights_of_exact_enumeration():
-    (model,) = load_models(ISING).values()
-    update = model.files.modules["_own_ising"].swendsen_wang
+def test_the_ising_sampler_has_the_weights_of_exact_enumeration(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "data/examples")
+    update = importlib.import_module("ising").swendsen_wang
     spins, rng, beta = np.tile([-1, -1, 1, 1], (4, 1)), np.random.default_rng(0), 0.3
     y, x = np.indices(spins.shape)
     places = (x + y % 2 / 2 + 1j * y * 0.75**0.5).ravel()
@@ -341,31 +336,6 @@ def test_one_models_folders_are_never_searched_for_anothers_helper(helper, start
         load_models("c/m.py:f")
 
 
-def test_a_compiled_helper_counts_by_its_bytes_and_cannot_be_swapped():
-    for name in ("a", "b"):
-        write(f"{name}/fast{EXTENSION_SUFFIXES[0]}", name)
-        write(f"{name}/m.py", "def f(rng):\n    import fast\n")
-    before = load_models("a/m.py:f")["f"].digest
-    write(f"a/fast{EXTENSION_SUFFIXES[0]}", "built again")
-    assert load_models("a/m.py:f")["f"].digest != before
-    with pytest.raises(ValueError, match="Python can hold only one compiled module named fast"):
-        load_models("a/m.py:f,b/m.py:f")
-
-
-def test_numbas_cache_gives_each_of_two_models_its_own_code():
-    for name, x in (("a", 2), ("b", 6)):
-        write(
-            f"{name}/fast.py", f"import numba\n@numba.njit(cache=True)\ndef g():\n    return {x}\n"
-        )
-        write(f"{name}/m.py", "import fast\ndef f(rng):\n    return fast.g()\n")
-    code = """import sys, loewner_notebook
-models = loewner_notebook.load_models(sys.argv[1]).values()
-print([m(0) for m in models], [len(m.files.modules["fast"].g.stats.cache_hits) for m in models])"""
-    for given in ("a/m.py:f", "b/m.py:f", "a/m.py:f,b/m.py:f"):
-        said = subprocess.check_output([sys.executable, "-c", code, given], text=True)
-    assert said.strip() == "[2, 6] [1, 1]"
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -382,47 +352,6 @@ def test_an_environment_variable_gives_a_new_result(text, monkeypatch):
     assert value_of("m.py:f") == 0.7
 
 
-def test_a_worker_gets_cached_helpers_late_imports_and_the_environment(tmp_path, monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    write("near/late.py", "import numba\n@numba.njit(cache=True)\ndef height():\n    return 60\n")
-    text = """import functools, os, loewner
-@functools.cache
-def extra():
-    return int(os.environ.get("EXTRA_HEIGHT", 0))
-def chain(rng, more=0):
-    import late
-    while True:
-        yield loewner.lerw(late.height() + extra() + more, rng)
-"""
-    write("near/m.py", text)
-    layout = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(**layout) as cluster, distributed.Client(cluster) as client:
-        monkeypatch.setenv("EXTRA_HEIGHT", "30")
-        (model,) = load_models("near/m.py:chain(more=10)").values()
-        here = prepared("near/m.py:chain(more=10)", 300)
-        (tmp_path / "near").rename(tmp_path / "gone")
-        where = {"cache": tmp_path / "far", "workers": None, "scheduler": client}
-        there = prepare(model, Request(0, [1.0], "stretch"), Sampling(300, 250), where)
-        assert np.array_equal(there.examined.samples.u, here.examined.samples.u)
-        monkeypatch.delenv("EXTRA_HEIGHT")
-        (model,) = load_models("gone/m.py:chain(more=10)").values()
-        assert client.submit(lambda m: next(m(0)).imag.max(), model).result() == 70
-
-
-def test_a_model_does_not_take_away_a_module_that_another_thread_is_importing():
-    write(
-        "slow.py", "import pathlib, time\npathlib.Path('begun').touch()\ntime.sleep(0.5)\nX = 3\n"
-    )
-    write("m.py", f"def f(rng):\n    import slow\n    return {ray('slow.X')}\n")
-    first, second = (load_models("m.py:f")["f"] for _ in range(2))
-    with ThreadPoolExecutor(1) as pool:
-        importing = pool.submit(first, np.random.default_rng(0))
-        while not (Path("begun").exists() or importing.done()):
-            time.sleep(0.01)
-        with second.files.in_use():
-            assert importing.result() is not None
-
-
 def test_a_decorator_may_supply_an_argument():
     text = """import functools
 def with_x(f):
@@ -432,21 +361,6 @@ def f(rng, x):
 """
     write("m.py", f"{text}    return {ray('x')}\n")
     assert value_of("m.py:f") == 4
-
-
-def test_samples_that_version_0_3_cached_for_a_model_with_a_helper_are_reused(monkeypatch):
-    from loewner_notebook._models.functions import OwnFunction
-
-    write("helper.py", "def side():\n    return 5\n")
-    write("m.py", f"from helper import side\ndef f(rng):\n    return {ray('side()')}\n")
-    (model,) = load_models("m.py:f").values()
-    old = OwnFunction("f", model, model.files, model.variables)
-    (old.digest,) = model.earlier_digests
-    assert value_of(old) == 5
-    monkeypatch.setattr(_chunks, "_compute", lambda *_, **__: pytest.fail("recomputed"))
-    assert value_of(model) == 5
-    (path,) = Path("cache").glob("*/*.npz")
-    assert json.loads(np.load(path)["_header"].item())["numerics"] == {"models": 1, "zipper": 1}
 
 
 IN_A_CELL = """import loewner

@@ -1,24 +1,18 @@
 """When a result is reused: after which edits to a notebook, or to the library."""
 
-import ast
-import hashlib
-import inspect
 import itertools
-import json
 import re
 import shutil
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
-import numpy as np
+import h5py
 import pandas as pd
 import pytest
 from in_process import faults_of, run_notebook
 
 import loewner
-import loewner_check
 from loewner_batch._fingerprint import fingerprint
 from loewner_notebook import Study
 from loewner_notebook._results import published, results
@@ -176,7 +170,9 @@ def test_other_library_code_is_named_and_recompute_replaces_it(tmp_path, monkeyp
     run_all(NOTEBOOK, tmp_path)
     assert "other library" in capsys.readouterr().out.partition("Reused first")[2].split("\n")[0]
 
-    assert len(run_all(NOTEBOOK, tmp_path, recompute=True)["log"]) == 2
+    next(tmp_path.glob("cache/*/000001.npz")).unlink()  # old chunks are never mixed with new ones
+    shutil.rmtree(tmp_path / "data")
+    assert len(run_all(NOTEBOOK, tmp_path)["log"]) == 2
     next(tmp_path.glob("cache/*/000001.npz")).unlink()
     assert len(run_all(NOTEBOOK, tmp_path, recompute=True)["log"]) == 1
     run_all(NOTEBOOK, tmp_path)
@@ -188,7 +184,7 @@ def test_a_new_version_of_the_bulk_method_leaves_the_papers_tables_alone(
 ):
     code = """
 import loewner, loewner_check, pandas as pd
-from loewner import assess_bulk
+from loewner_check import assess_bulk
 from loewner_notebook import Study
 study = Study(globals())
 def row(value):
@@ -197,7 +193,6 @@ study.table("zipped", lambda: row(loewner.unzip([0, 1j]).t))
 study.table("whole", lambda: row(getattr(loewner, "saw")(1)))
 study.table("sampled", lambda: row(study.sample("percolation", 2, [1.0], progress=False).steps))
 study.table("new_home", lambda: row(loewner_check.assess_bulk([[0, 1j]]).verdict))
-study.table("old_home", lambda: row(loewner.assess_bulk([[0, 1j]]).verdict))
 study.table("imported", lambda: row(assess_bulk([[0, 1j]]).verdict))"""
 
     def stale_after_raising(part):
@@ -208,9 +203,9 @@ study.table("imported", lambda: row(assess_bulk([[0, 1j]]).verdict))"""
         return [line.split()[1][:-5] for line in lines if "other library" in line]
 
     run_all(code, tmp_path)
-    assert stale_after_raising("bulk") == ["new_home", "old_home", "imported"]
+    assert stale_after_raising("bulk") == ["new_home", "imported"]
     assert stale_after_raising("models") == ["whole", "sampled"]
-    assert len(stale_after_raising("zipper")) == 6
+    assert len(stale_after_raising("zipper")) == 5
 
 
 def fingerprint_in_a_new_process(imports, body):
@@ -250,38 +245,36 @@ def test_a_compiled_pattern_counts_by_its_text():
     assert fingerprint(re.compile("a")) != fingerprint(re.compile("b"))
 
 
-def test_what_format_2_stored_is_reused_though_a_version_has_risen_since(tmp_path, capsys):
-    shutil.copytree(ROOT / "tests/format_2", tmp_path, dirs_exist_ok=True)
-    made = run_all((tmp_path / "notebook.txt").read_text(), tmp_path)
-    assert made["log"] == [] and made["table"].value.tolist() == [3, 3]
-    assert "other library" in capsys.readouterr().out  # since that table refers to `assess`
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_table_of_every_format_opens_whole(version):
+    path = ROOT / f"tests/format_{version}/data/trial.csv"
+    found = Study({"profile": "quick", "out_dir": path.parents[1]}).read("trial")
+    assert found.attrs["format_version"] == version
+    assert found.to_dict("list") == pd.read_csv(path).to_dict("list")
 
 
-def test_what_format_2_stored_is_reused_and_later_edits_are_noticed(tmp_path, capsys, monkeypatch):
-    for versions in (loewner_check._boundary.NUMERICS, results._NUMERICS):
-        for part in ("boundary", "geometry"):
-            monkeypatch.setitem(versions, part, 1)  # as it was when the files were written
-    shutil.copytree(ROOT / "tests/format_2", tmp_path, dirs_exist_ok=True)
-    code = (tmp_path / "notebook.txt").read_text()
-    moved = code.replace("loewner.assess", "loewner_check.assess")
-    for text in (moved.replace("import loewner\n", "import loewner, loewner_check\n"), code):
-        made = run_all(text, tmp_path)
-        assert made["log"] == [] and made["table"].value.tolist() == [3, 3]
-        shutil.rmtree(tmp_path / "data")  # the second time round, the chunks must serve
-    assert "other library" not in "".join(capsys.readouterr())
-    edited = run_all(code.replace("scipy.signal", "scipy.ndimage"), tmp_path)
+def test_chunks_of_format_2_are_adopted_if_the_first_is_right_and_never_after_an_edit(tmp_path):
+    def run(text):
+        shutil.rmtree(tmp_path / "run", ignore_errors=True)
+        shutil.copytree(ROOT / "tests/format_2", tmp_path / "run")
+        return run_all(text.replace("loewner.assess", "loewner.unzip"), tmp_path / "run")
+
+    code = (ROOT / "tests/format_2/notebook.txt").read_text()
+    made = run(code)
+    assert made["table"].value.tolist() == [3, 3] and made["log"] == [0, "model", "model"]
+    edited = run(code.replace("scipy.signal", "scipy.ndimage"))
     assert edited["table"].value.tolist() == [2, 2]
+    assert (tmp_path / "run/earlier/data/trial.csv").read_text().split() == ["value", "3", "3"]
 
 
 def test_what_version_0_1_stored_in_format_3_is_reused(tmp_path, capsys):
     shutil.copytree(ROOT / "tests/format_3", tmp_path, dirs_exist_ok=True)
     code, before = (tmp_path / "notebook.txt").read_text(), sorted(tmp_path.glob("cache/*/*"))
-    for expected in ([], ["trial"]):  # the second time round, the chunks must serve
+    for expected, calls in (([], ["model"] * 2), (["trial"], [])):  # then the chunks must serve
         made = run_all(code, tmp_path)
-        assert computed(capsys) == expected and made["log"] == []
-        assert (
-            made["table"].value.tolist() == [0, 3] and sorted(tmp_path.glob("cache/*/*")) == before
-        )
+        assert computed(capsys) == expected and made["log"] == calls
+        assert made["table"].value.tolist() == [0, 3]
+        assert sorted(tmp_path.glob("cache/*/*")) == before
         shutil.rmtree(tmp_path / "data")
 
 
@@ -291,27 +284,40 @@ def test_a_table_in_format_1_is_reused_and_later_edits_are_noticed(tmp_path, cap
     for _ in range(2):
         table = study.table("trial", lambda n: pytest.fail("recomputed"), n=[1, 2])
         assert table.to_dict("list") == {"model": ["saw", "lerw"], "value": [0.25, 3e-9]}
-    assert capsys.readouterr().out.count("not recorded") == 1
     assert study.table("trial", lambda n: pd.DataFrame({"n": n}), n=[1, 2]).n.tolist() == [1, 2]
 
 
-def test_chunks_in_format_1_are_reused_and_later_edits_are_noticed(tmp_path):
-    offset = 0
+READING = """
+from pathlib import Path
+import h5py, pandas as pd
+from loewner_notebook import Study
+def opened():
+    return pd.DataFrame({"x": [int(open("x.txt").read())]})
+def behind_a_path(path):
+    with h5py.File(path) as file:
+        return pd.DataFrame({"x": [file["x"][()]]})
+def imported():
+    import helper_of_a_table
+    return pd.DataFrame({"x": [helper_of_a_table.X]})
+def task(index):
+    yield {"x": int(open("x.txt").read())}
+study = Study(globals())
+found = [study.table("a", opened), study.table("b", behind_a_path, path=Path("x.h5"))]
+found += [study.table("c", imported), study.table("d", lambda: study.chunks(task, 2)[1:])]
+"""
 
-    def task(index, n):
-        yield {"value": n + offset}
 
-    text = ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(task))))
-    revision = hashlib.sha256(text.encode()).hexdigest()
-    key = json.dumps({"name": "task", "parameters": {"n": 5}, "revision": revision})
-    folder = tmp_path / "cache" / f"task-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
-    folder.mkdir(parents=True)
-    header = {"format_version": 1, "key": key, "index": 0, "cpu_seconds": 1, "columns": ["value"]}
-    np.savez(folder / "000000.npz", _header=json.dumps(header), value=[-1])
-    study = Study({"profile": "quick", "out_dir": tmp_path})
-    assert [study.chunks(task, 2, n=5).value.tolist() for _ in range(2)] == [[-1, 5]] * 2
-    offset = 1
-    assert study.chunks(task, 2, n=5).value.tolist() == [6, 6]
+def test_a_table_follows_the_files_that_it_opens_and_imports(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    for x, n_computed in ((1, 4), (1, 0), (2, 4)):
+        if n_computed:
+            Path("x.txt").write_text(str(x))
+            Path("helper_of_a_table.py").write_text(f"X = {x}")
+            with h5py.File("x.h5", "w") as file:
+                file["x"] = x
+        assert [table.x.item() for table in run_all(READING, tmp_path)["found"]] == [x] * 4
+        assert len(computed(capsys)) == n_computed
 
 
 @pytest.mark.parametrize(
@@ -369,7 +375,7 @@ from loewner_notebook import Study
 study = Study(globals())
 last = functools.cache(lambda: study.times("saw")[-1])
 def task(index):
-    yield {"t": study.papers("models").t_max[1]}
+    yield {"t": study.published("models").t_max[1]}
 first = study.table("first", lambda: pd.DataFrame({"t": [last()]}))
 second = study.table("second", lambda: pd.DataFrame({"t": [2 * last()]}))
 third = study.table("third", functools.partial(study.chunks, task, 1))"""

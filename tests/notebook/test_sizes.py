@@ -57,7 +57,7 @@ def as_script(folder, cells):
 def test_a_size_is_the_profiles_unless_overridden(run, cells, n, factors, scale, tmp_path):
     study = run(tmp_path, cells)
     assert vars(study.size) == {"n": n, "factors": factors} and type(study.size.n) is int
-    study.write("t", study.papers("models"))
+    study.write("t", study.published("models"))
     assert json.loads((tmp_path / "data/t.json").read_text())["profile"] == scale
 
 
@@ -101,7 +101,7 @@ def test_an_edit_to_a_shipped_notebooks_sizes_marks_the_run(tmp_path):
     cell = cell.replace("out_dir = None", "")
     for text, scale in ((cell, "paper"), (cell.replace("10_000", "500"), "paper, modified")):
         study = as_cells(tmp_path, [text], "other_domains")
-        study.write("t", study.papers("models"))
+        study.write("t", study.published("models"))
         assert json.loads((tmp_path / "data/t.json").read_text())["profile"] == scale
 
 

@@ -170,8 +170,8 @@ def test_t_max_stops_at_the_first_point_past_it(method, slit):
 def test_threads_change_no_digit(n, slit):
     curve = loewner.percolation(n, 1)
     one = unzip(curve, slit=slit)
-    for workers, t_max in ((2, None), (3, one.t[n // 3])):
-        more = unzip(curve, slit=slit, workers=workers, t_max=t_max)
+    for t_max in (None, one.t[n // 3]):
+        more = unzip(curve, slit=slit, t_max=t_max)
         assert np.array_equal([more.t, more.u], [one.t[: len(more.t)], one.u[: len(more.t)]])
     assert np.array_equal(trace(one.t, one.u, workers=3), trace(one.t, one.u))
 

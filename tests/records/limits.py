@@ -14,12 +14,12 @@ import pandas as pd
 
 import loewner
 from loewner._shared import TENTHS
-from loewner_notebook._models.grid import model_at
+from loewner_notebook._models.grid import models_at
 from loewner_notebook._models.limits import limits_of
+from loewner_notebook._models.loading import _keep_nothing
 from loewner_notebook._models.plan import Request
 from loewner_notebook._models.prepared import Sampling, prepare
 from loewner_notebook._models.sweep import row_of
-from loewner_notebook._models.variables import KeptVariables
 
 KAPPAS = pd.read_csv(Path(__file__).parents[2] / "data/kappa.csv").set_index(
     ["model", "distortion"]
@@ -55,7 +55,7 @@ def measure(u, far_apart):
 def one_run(given, sizes, n_samples, seed):
     rows = []
     for size in sizes:
-        model = model_at(given, {"L": size}, {}, lambda function: KeptVariables())
+        (model,) = models_at(given, [{"L": size}], {}, _keep_nothing)
         with tempfile.TemporaryDirectory() as cache:
             where = {"cache": Path(cache), "workers": None, "scheduler": None, "progress": False}
             request, sampling = Request(seed, [1.0], "stretch"), Sampling(n_samples, 500, 1e-3)

@@ -9,7 +9,7 @@ from pylatexenc.latexencode import UnicodeToLatexEncoder
 
 _ESCAPES = (  # a bracket or a star at the start of a row would belong to the \\ before it
     {"[": "{[}", "*": "{*}", "\n": " ", "|": r"\textbar{}", "\\": r"\textbackslash{}"}
-    | {"~": r"\textasciitilde{}", "±": r"$\pm$", "−": "$-$", "×": r"$\times$"}
+    | {"~": r"\textasciitilde{}", "±": r"$\pm$", "−": "$-$", "×": r"$\times$", "√": r"$\surd$"}
 )
 _ENCODER = UnicodeToLatexEncoder(
     unknown_char_policy=lambda mark: f"(U+{ord(mark):04X})", unknown_char_warning=False
