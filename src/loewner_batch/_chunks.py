@@ -107,9 +107,8 @@ def _compute(
     if not rows:
         raise ValueError(f"chunk {index} of {name} yielded no rows")
     inputs = read | watch.inputs
-    if models is not None:  # other computations may be calling other models at the same time
-        inputs = {key: value for key, value in inputs.items() if not key.startswith(OF_A_MODEL)}
-        inputs |= {key: value for model in models for key, value in model.inputs().items()}
+    for model in models or ():
+        inputs |= model.inputs()
     return Chunk(index, _joined(name, rows, np.array), cpu_time() - began, numerics, inputs)
 
 
@@ -161,13 +160,20 @@ def _missing_chunks(
     """Each chunk as it finishes, with all that has been read so far: it may have used any of it."""
     if not wanted:
         return
+    ours = tuple(f"{OF_A_MODEL}{model.digest} " for model in work.models or ())
+
+    def is_ours(name: str) -> bool:
+        """Other computations may be calling other models at the same time."""
+        return work.models is None or name.startswith(ours) or not name.startswith(OF_A_MODEL)
+
     results = run_jobs(compute, wanted, workers, scheduler)
-    with contextlib.closing(results), watching() as watch:
+    with contextlib.closing(results), recording_inputs() as read, watching() as watch:
         for chunk in results:
-            watch.inputs |= chunk.inputs or {}
             if work.models is None and imports_own_modules(list(work.reached)):
                 watch.note_modules()
-            yield chunk._replace(inputs=dict(watch.inputs))
+            read.update(chunk.inputs or {})  # it may have been made on another machine
+            inputs = read | watch.inputs
+            yield chunk._replace(inputs={name: inputs[name] for name in filter(is_ours, inputs)})
 
 
 def _as_columns(work: Computation, chunks: Mapping[int, Chunk]) -> Columns:

@@ -112,6 +112,10 @@ class InOwnProcesses(BlackBox):
                     target.chmod(mode)
             return self._copy.name
 
+    @property
+    def _log(self) -> Path:
+        return self.logs / (re.sub(r"[^\w.=-]+", "_", self.__name__).strip("_") + ".log")
+
     def _start(self) -> tuple[Process, Any]:
         recipe, root = self._recipe, self._root()
         if root:
@@ -119,8 +123,7 @@ class InOwnProcesses(BlackBox):
             is_file = isinstance(recipe.place, str) and recipe.place.endswith(".py")
             place = _under(root, str(recipe.place)) if is_file else recipe.place
             recipe = recipe._replace(place=place, path=path)
-        log = self.logs / (re.sub(r"[^\w.=-]+", "_", self.__name__).strip("_") + ".log")
-        process = Process(_under(root, self._folder), self._environment, log)
+        process = Process(_under(root, self._folder), self._environment, self._log)
         self._busy.add(process)
         try:
             (found,) = process.ask("load", recipe)
@@ -141,6 +144,7 @@ class InOwnProcesses(BlackBox):
                 process, _ = self._start()
             self._busy.add(process)
             try:
+                process.print_to(self._log)
                 yield process
                 self._learn(process)
             finally:

@@ -62,6 +62,12 @@ class Process:
         if self.close.detach():
             _end(self._child, self._lifeline, 0)
 
+    def print_to(self, log: Path) -> None:
+        if log != self.log:
+            log.parent.mkdir(parents=True, exist_ok=True)
+            list(self.ask("print_to", log))
+            self.log = log
+
     def ask(self, name: str, *arguments: Any) -> Iterator[Any]:
         """The items of the answer to a request. The process is ready again once all are taken."""
         child: Any = self._child

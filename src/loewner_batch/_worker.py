@@ -90,6 +90,12 @@ class _Model:
         self._chain = made if isinstance(made, Iterator) else None
         yield self._chain is not None, None if self._chain is not None else made, arguments[:1]
 
+    def print_to(self, log: Path) -> Iterator[Any]:
+        with log.open("ab") as file:
+            os.dup2(file.fileno(), 1)
+            os.dup2(file.fileno(), 2)
+        yield from ()
+
     def step(self) -> Iterator[Any]:
         for made in self._chain or ():
             yield made

@@ -329,6 +329,5 @@ def test_samples_that_version_0_4_cached_for_a_named_model_are_adopted():
     kept = [np.load(path)["arr_0"].item() for path in sorted(old.iterdir())]
     (model,) = load_models("ray.py:f").values()
     model.logs = Path("logs").absolute()
-    model.rest()
     assert samples(model, 3, chunk_size=1) == pytest.approx(kept, abs=1e-4) and not old.exists()
     assert Path("logs/f.log").read_text().count("drawn") == 6 + 1  # the trials, and one chunk

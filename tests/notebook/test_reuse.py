@@ -257,6 +257,7 @@ def test_chunks_of_format_2_are_adopted_if_the_first_is_right_and_never_after_an
     def run(text):
         shutil.rmtree(tmp_path / "run", ignore_errors=True)
         shutil.copytree(ROOT / "tests/format_2", tmp_path / "run")
+        text = text.replace("loewner.notebook", "loewner_notebook")  # the steps of the changelog
         return run_all(text.replace("loewner.assess", "loewner.unzip"), tmp_path / "run")
 
     code = (ROOT / "tests/format_2/notebook.txt").read_text()

@@ -5,22 +5,23 @@ import unicodedata
 from collections.abc import Mapping
 
 import pandas as pd
-from pylatexenc.latexencode import UnicodeToLatexEncoder
+from pylatexenc.latexencode import unicode_to_latex
 
 _ESCAPES = (  # a bracket or a star at the start of a row would belong to the \\ before it
     {"[": "{[}", "*": "{*}", "\n": " ", "|": r"\textbar{}", "\\": r"\textbackslash{}"}
     | {"~": r"\textasciitilde{}", "±": r"$\pm$", "−": "$-$", "×": r"$\times$", "√": r"$\surd$"}
 )
-_ENCODER = UnicodeToLatexEncoder(
-    unknown_char_policy=lambda mark: f"(U+{ord(mark):04X})", unknown_char_warning=False
-)
+# The characters that pdflatex's default fonts have, with no further package.
+_SETTABLE = re.compile("(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲų])[\0-žΑ-ω–—‘’“”…→∞≈≤≥]")
 _SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _WRAP_PAST = 32  # characters
 
 
 def _character(mark: str) -> str:
     """One character in LaTeX. If pdflatex cannot set it, its Unicode number stands in for it."""
-    text = _ESCAPES.get(mark) or _ENCODER.unicode_to_latex(mark)
+    if mark not in _ESCAPES and not _SETTABLE.match(mark):
+        return f"(U+{ord(mark):04X})"
+    text = _ESCAPES.get(mark) or unicode_to_latex(mark, unknown_char_warning=False)
     return re.sub(r"^\\ensuremath\{(.*)\}$", r"$\1$", text)
 
 

@@ -50,8 +50,9 @@ def _binary_in_words(start: bytes, size: int) -> str:
 
 def find_encoding(start: bytes, size: int) -> str:
     """The encoding of a file that starts with these bytes, and has `size` bytes in all."""
-    whole_lines = start if size <= len(start) else re.sub(rb"[\x80-\xff]{1,3}\Z", b"", start)
-    found = charset_normalizer.from_bytes(whole_lines, cp_isolation=_ENCODINGS).best()
+    uncut = start if size <= len(start) else re.sub(rb"[\x80-\xff]{1,3}\Z", b"", start)
+    matches = charset_normalizer.from_bytes(uncut, cp_isolation=_ENCODINGS)
+    found = next((match for match in matches if match.encoding == "utf_8"), matches.best())
     if found is None or not _is_legible(str(found)):
         raise ValueError(_binary_in_words(start, size))
     return "utf-8" if found.encoding == "ascii" else found.encoding
