@@ -272,14 +272,12 @@ study.save("domain_variance", figure, caption)
 # that is conformal invariance made visible, and for the cylinder it shows that unrolling is a good
 # approximation here. Without their walls, the box and the disc sag: their walls steer the walk to
 # its goal, and $U$ is held back. The strip and the cylinder hardly notice, because a walk bound for
-# anywhere on a distant line is much like one bound for infinity. The strip's second reading also
-# stops early.
+# anywhere on a distant line is much like one bound for infinity.
 #
-# The table shows that ignoring the walls lowers $\kappa$ in the box and the disc alone, and there
-# the verdict is "undecided" and not "not SLE", because the curves' fine shape still says SLE. And a
-# right reading can be undecided too: the walks in the strip and on the cylinder take only a few
-# hundred steps, and enough of them may show the lattice. [`verdicts`](verdicts.ipynb) measures how
-# often each answer comes.
+# The table shows that ignoring the walls lowers the effective $\kappa$ in the box and the disc alone.
+# There `kappa` is withheld, and the verdict is "undecided" and not "not SLE", because the curves'
+# small parts still give a $\kappa$ near 2. A right reading can be undecided too, by chance or because
+# many short walks show the lattice. [`verdicts`](verdicts.ipynb) measures how often each answer comes.
 
 # %% [markdown]
 # ## A near miss that has no direction

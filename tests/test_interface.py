@@ -1,7 +1,7 @@
 """Every released name, keyword, flag and notebook parameter remains.
 
-interface.json lists what each version added, less what the changelog has since withdrawn. After raising the version, run this file as a script
-to add its entry.
+interface.json lists what each version added, less what the changelog has since withdrawn. After
+raising the version, run this file as a script to add its entry.
 """
 
 import contextlib

@@ -34,7 +34,7 @@ def recording_inputs() -> Iterator[Inputs]:
 
 
 def reader_among(reached: Sequence[Any]) -> InputReader | None:
-    """The InputReader from which a computation that reaches these values may read inputs, if any."""
+    """The reader from which a computation that reaches these values may read inputs, if any."""
     codes = [getattr(value, "__code__", None) for value in reached]
     if not any(names_in(code) & _READERS for code in codes if isinstance(code, CodeType)):
         return None

@@ -106,6 +106,12 @@ def test_each_rule_of_the_boundary_method(code):
     assert_decides(boundary.RULES, replace(passing, **BOUNDARY[code]), code)
 
 
+def test_a_rejection_in_a_doubtful_domain_is_not_final_if_the_shape_cannot_tell():
+    doubts = {"domain_in_doubt": "The small parts give another kappa."}
+    evidence = boundary.Evidence(500, 1000, 0, Report(), doubts, None, False, finding("real"))
+    assert_decides(boundary.RULES, replace(evidence, is_too_short=True), "short_between_walls")
+
+
 @pytest.mark.parametrize("code", [rule.code for rule in bulk.RULES])
 def test_each_rule_of_the_bulk_method(code):
     def changed(thing):

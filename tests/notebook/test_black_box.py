@@ -150,7 +150,7 @@ READERS = {  # how a model gets x, and how x is changed
         "x.txt",
     ),
     "opened by compiled code": (
-        "import h5py\ndef get():\n    with h5py.File('x.h5') as file:\n        return file['x'][()]",
+        "import h5py\ndef get():\n    with h5py.File('x.h5') as h5:\n        return h5['x'][()]",
         "x.h5",
     ),
 }

@@ -134,7 +134,8 @@ def test_two_models_each_get_their_own_helper(tmp_path):
 def test_a_failing_model_is_named_with_its_curve_and_finished_chunks_stay(body, message, tmp_path):
     (tmp_path / "mine.py").write_text(
         f"import itertools\ncalls = itertools.count()\ndef walk(rng):\n"
-        f"    if rng.bit_generator.seed_seq.entropy[1:] == [3, 1] and next(calls) == 1:\n        {body}\n    return [0, 9j]\n"
+        f"    if rng.bit_generator.seed_seq.entropy[1:] == [3, 1] and next(calls) == 1:\n"
+        f"        {body}\n    return [0, 9j]\n"
     )
     model, options = load_models("mine.py:walk")["walk"], {"chunk_size": 2, "workers": 1}
     with pytest.raises(ValueError, match=message):

@@ -175,10 +175,10 @@ def sample_driving(
     model : {"lerw", "saw", "percolation"}, callable, or list of curves
         A model of your own is a function from a numpy Generator to a curve in the half plane, and
         takes all its randomness from that Generator. A generator function is a Markov chain, which
-        yields curves without end, and each chunk runs a chain of its own. A function gets one thread,
-        unless it is compiled with `numba.njit(nogil=True)` or comes from `load_models`. An edit to
-        it, or to a file that it reads, makes its cache stale. Of a list of curves, the first
-        `n_samples` are used, and they are unzipped on this machine.
+        yields curves without end, and each chunk runs a chain of its own. A function gets one
+        thread, unless it is compiled with `numba.njit(nogil=True)` or comes from `load_models`. An
+        edit to it, or to a file that it reads, makes its cache stale. Of a list of curves, the
+        first `n_samples` are used, and they are unzipped on this machine.
     n_samples : int
         The number of curves. A larger number begins with the same samples.
     times : array_like

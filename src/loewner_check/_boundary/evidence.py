@@ -39,6 +39,10 @@ class Evidence:
         return ", ".join(named(self.outcomes, finding))
 
     @property
+    def may_feel_walls(self) -> bool:
+        return self.has_walls or "domain_in_doubt" in self.doubts
+
+    @property
     def has_shape(self) -> bool:
         return {"fractal dimension", "winding angle"} <= self.kappas.keys()
 

@@ -128,7 +128,7 @@ RULES = [
     ),
     Rule(
         "short_between_walls",
-        lambda e: e.fault and e.has_walls and e.is_too_short,
+        lambda e: e.fault and e.may_feel_walls and e.is_too_short,
         UNDECIDED,
         "{e.fault}, but boundary conditions or selection can do this, and the curves are too "
         "short for their shape to tell.",

@@ -32,7 +32,7 @@ def _is_plain(value: Any) -> bool:
 
 
 def name_with_arguments(model: Any, given: Mapping[str, Any], order: list[str]) -> None:
-    """Add the plain values among a model's arguments to its name, in the order of its parameters."""
+    """Add the plain values of a model's arguments to its name, in the order of its parameters."""
     values = {name: given[name] for name in [*order, *sorted(given)] if name in given}
     values = {k: v.item() if getattr(v, "shape", None) == () else v for k, v in values.items()}
     model.arguments = {name: value for name, value in values.items() if _is_plain(value)}
