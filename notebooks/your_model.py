@@ -224,9 +224,12 @@ if family.others:
     study.save("sweep_kappa", figure, caption)
 
 # %% [markdown]
-# In the lesson, $\kappa$ falls from about 6 to about 3 as the temperature comes down to the critical
-# one. That does not mean that there is an SLE for every $\kappa$ in between. The fall is steeper,
-# and nearer to $b = 1$, in a larger box.
+# In the lesson, the effective $\kappa$ falls from about 6 to about 3 as the temperature comes down to the
+# critical one. That does not mean that there is an SLE for every $\kappa$ in between. The fall is steeper,
+# and nearer to $b = 1$, in a larger box. Such a wall looks more nearly critical in its small parts than
+# as a whole. Where that difference is clear, $\kappa$ is withheld and the point is hollow. Its cause is
+# called `domain_in_doubt`, because a wrong domain shows in the same way. Where the difference is slight,
+# the error bar is widened to reach both values.
 #
 # ## What does κ tend to?
 #
@@ -235,7 +238,7 @@ if family.others:
 # called a *crossover*, the fit stops short and reports a small error. So a limit is given only if
 # the largest three sizes are level, or if their changes are seen to shrink as $1/L$. Otherwise the
 # table says which way $\kappa$ still drifts. The fit uses the effective values, but only those that
-# are in doubt for nothing but the lattice.
+# are in doubt for nothing but the lattice. So a crossover whose $\kappa$ is withheld gets no limit.
 #
 # The column `rejection` follows any rejection by the tests. A p-value depends on the number of curves, so
 # the sizes are compared by the size of the effect. An effect of the lattice *fades*, so that it is
@@ -289,24 +292,25 @@ if family.size:
 # Above the critical temperature, spins are correlated only up to a distance $\xi$, the *correlation
 # length*, which in the Ising model grows as $1/(1 - b)$. On scales below $\xi$ the wall looks
 # critical. On scales far above it, blocks of spins are as independent as coins, and the wall looks
-# like percolation. So $\kappa$ should depend on $b$ and $L$ only through $L/\xi$, or $(1 - b)L$.
+# like percolation. So the effective $\kappa$ should depend on $b$ and $L$ only through $L/\xi$, or $(1 - b)L$.
 
 # %% jupyter={"source_hidden": true}
 # Draw the collapse.
 if is_lesson:
     figure, ax = study.figure(aspect=0.85)
     for k, (label, rows) in enumerate(series_of(done, ["L"])):
-        draw_points(ax, (1 - rows.b) * rows.L, rows, k, label, linestyle="")
+        look = line_style(k, linestyle="", fillstyle="none", label=label)
+        ax.errorbar((1 - rows.b) * rows.L, rows.effective_kappa, rows.effective_error, **look)
     for value in (3, 6):
         ax.axhline(value, zorder=0, **pen(0.6, 0.6))
     ax.set_xscale("symlog", linthresh=0.5, linscale=0.4)
     ax.set_xticks([0, 1, 4, 16, 64], ["0", "1", "4", "16", "64"])
     ax.set_xticks([], minor=True)
-    ax.set(xlabel=r"$(1 - b)\,L$", ylabel=r"$\kappa$", xlim=(-0.15, 90))
+    ax.set(xlabel=r"$(1 - b)\,L$", ylabel=r"effective $\kappa$", xlim=(-0.15, 90))
     add_legend(figure, ax)
-    caption = rf"""The value of $\kappa$ for the Ising wall against $(1 - b)L$, which is proportional
+    caption = r"""The effective $\kappa$ of the Ising wall against $(1 - b)L$, which is proportional
     to the size over the correlation length. The scale is logarithmic above one half. Grey lines mark
-    the critical Ising model and percolation. {ERRORS}.{HOLLOW}"""
+    the critical Ising model and percolation. Error bars are two standard deviations."""
     study.save("sweep_collapse", figure, caption)
 
 # %% [markdown]
