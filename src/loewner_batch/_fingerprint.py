@@ -23,7 +23,7 @@ _WRITES = {"append", "extend", "add"}  # a list that is only added to is no inpu
 _UFUNC_HOMES = ("numpy", "scipy.special")  # a ufunc need not know its own module
 
 
-class Service:
+class InputReader:
     """An object whose methods give results that do not depend on its state, such as its folders."""
 
     def _reads(self, method: str) -> list[str]:
@@ -35,14 +35,15 @@ class Service:
         raise NotImplementedError
 
 
-class Identified:
+class HasDigest:
     """An object that knows its own fingerprint, and a name for people to read."""
 
     __name__: str
     digest: str
 
-    def code(self) -> Any:
-        """The user's functions and variables behind it, which its fingerprint does not follow."""
+    def inputs(self) -> dict[str, str]:
+        """The digests of what it has read, on which any result that used it depends too."""
+        return {}
 
 
 def digest(description: Any) -> str:
@@ -118,7 +119,7 @@ def _counts_by_attribute(value: Any) -> bool:
     """Whether only the attributes that a function reads matter, and not the whole value."""
     if isinstance(value, ModuleType):
         return not is_installed(value.__name__)
-    return isinstance(value, SimpleNamespace | Service)
+    return isinstance(value, SimpleNamespace | InputReader)
 
 
 def _array_parts(array: np.ndarray) -> list[Any]:
@@ -128,7 +129,7 @@ def _array_parts(array: np.ndarray) -> list[Any]:
 
 def _method_parts(method: MethodType) -> list[Any]:
     owner = method.__self__
-    files = owner._reads(method.__name__) if isinstance(owner, Service) else []
+    files = owner._reads(method.__name__) if isinstance(owner, InputReader) else []
     return [method.__func__, owner, *files]
 
 
@@ -177,20 +178,13 @@ class Describer:
             return [value.to_csv(lineterminator="\n")]
         if isinstance(value, PurePath):
             return [value.as_posix()]
-        if isinstance(value, Service):
+        if isinstance(value, InputReader):
             return [kind.__name__]
-        if isinstance(value, Identified):
+        if isinstance(value, HasDigest):
             return [value.__name__, value.digest]
-        if name := self._exported_name(value):
+        if name := _installed_name(value):
             return [name]
         return self._code_parts(value) or self._pickled_parts(value)
-
-    def _exported_name(self, value: Any) -> str | None:
-        return _installed_name(value)
-
-    def _recipe(self, value: Any) -> Any:
-        reduce = copyreg.dispatch_table.get(type(value))
-        return reduce(value) if reduce else value.__reduce_ex__(4)
 
     def _code_parts(self, value: Any) -> list[Any]:
         """The parts of a function, a class or a module. Other values have none."""
@@ -217,7 +211,8 @@ class Describer:
     def _pickled_parts(self, value: Any) -> list[Any]:
         """What pickle would store of a value, or only its type if it cannot be pickled."""
         try:
-            recipe = self._recipe(value)
+            reduce = copyreg.dispatch_table.get(type(value))
+            recipe = reduce(value) if reduce else value.__reduce_ex__(4)
         except Exception:  # a lock, a file, a connection
             return [type(value)]
         if isinstance(recipe, str):
@@ -228,7 +223,7 @@ class Describer:
         def operand(value: Any) -> Any:
             if isinstance(value, CodeType):
                 return self._bytecode(value)
-            return type(self)().describe(value)
+            return Describer().describe(value)
 
         return [(step.opname, operand(step.argval)) for step in dis.get_instructions(code)]
 
