@@ -398,12 +398,12 @@ stretched.agg(
 # %% [markdown]
 # The record can be summed up in four points.
 #
-# - **True SLE is almost never condemned.** Only the traces at even times ever are, since their
-#   points are too uneven for their shape to be measured, and a chance rejection then stands.
+# - **True SLE is almost never condemned.** A chance rejection can stand only for curves such as the
+#   traces at even times, whose points are too uneven for their shape to be measured.
 # - **A stretch is seen with 100 curves**, measured well, and nearly always passes once undone.
 # - **Isotropic failures are harder.** A strong memory in the driving function is caught in the
-#   large batches, but in only about half of the small ones, and a slight one is sometimes left
-#   undecided even in the large ones. Jumps in the driving function make jumps in the curve, which
+#   large batches, but in under half of the small ones. A slight one is often left undecided even in
+#   the large ones, and is sometimes wrongly called consistent. Jumps in the driving function make jumps in the curve, which
 #   are named as a fault of the input. The rough level lines fail by their driving function, but so
 #   would SLE once the field's edge has been set high and low to force a line across it, and their
 #   shape does not give them away. Those two stay undecided.

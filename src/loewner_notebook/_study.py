@@ -1,31 +1,20 @@
 """`Study`, which joins a run's parameters to its tables, its samples and its figures."""
 
-import json
-import re
-from collections.abc import Collection, Mapping
-from types import ModuleType, SimpleNamespace
+from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any
-
-from loewner._shared import finite
-from loewner_batch import InOwnProcesses, KeptCurves, is_installed, to_json
 
 from ._figures.figures import Figures
 from ._figures.look import USUAL_WIDTH, look_of
 from ._figures.style import has_own_matplotlibrc, use_style
-from ._models.functions import GivenFunction, as_it_is_now
-from ._models.options import LateAssignments
-from ._models.variables import variables_of
-from ._results import table_files
+from ._models.host import Host
 from ._results.long_runs import LongRuns
 from ._results.published import Published
 from ._results.results import Results
-from ._results.set_aside import copy_aside
-from ._running.parameters import REDRAWING, SETTINGS, as_list, literal, usual_folder
+from ._running.parameters import REDRAWING, literal, usual_folder
 from ._running.run import Run
 from ._running.stamp import listed, stamp_of
-from ._shipped_files import NOTEBOOKS, committed_text, is_clone
-
-_USUAL_GIGABYTES = 2  # of curves that a run may keep
+from ._shipped_files import is_clone
 
 
 class Study(Results, Published, LongRuns, Figures):
@@ -81,53 +70,13 @@ class Study(Results, Published, LongRuns, Figures):
         self._stamp = self._run if notebook and not is_clone(run.out_dir) else None
         own_look = {k: v for k, v in run.look.items() if v not in (None, USUAL_WIDTH)}
         self._options = run.options | own_look
-        items = [item for value in run.sizes.values() for item in as_list(value)]
-        self._users_variables = dict(namespace) if any(map(callable, items)) else {}
+        self._host = Host(run, namespace, where)
+        self._reminder = self._host.report_late_assignments
         use_style(self._look.style, self._look.font_size)
         if run.sizes:
             run.announce(brief)
         if self._look.style is None and has_own_matplotlibrc():
             print("The house style overrides your matplotlibrc. Give that file as style to use it.")
-
-    def _script(self) -> str:
-        return committed_text(self._notebook) if self._notebook in NOTEBOOKS else ""
-
-    def _model_of(self, function: Any) -> GivenFunction:
-        """A function from a cell, with the variables that it read before the set-up."""
-        modules = [value for value in self._namespace.values() if isinstance(value, ModuleType)]
-        function = as_it_is_now(function, any(not is_installed(m.__name__) for m in modules))
-        variables = variables_of(function, self._namespace, self._users_variables, self._script())
-        return GivenFunction(function, variables)
-
-    def _take_on(self, models: list[Any]) -> None:
-        """Give the models their logs. From now on, say so if a variable of theirs is set again."""
-        for model in models:
-            if isinstance(model, InOwnProcesses):
-                model.logs = self.out_dir.absolute() / "logs"
-        kept = [model.variables for model in models if isinstance(model, GivenFunction)]
-        names = [*vars(self.size), *SETTINGS]
-        self._reminder = LateAssignments(self._namespace, names, kept, self._script()).report
-
-    def _for_models(self, models: Collection[Any]) -> dict[str, Any]:
-        """Where the models are sampled. They share the room for curves equally."""
-        given = literal(self._namespace.get("keep_curves"))
-        gigabytes = _USUAL_GIGABYTES if given is None else finite("keep_curves", given)
-        if gigabytes < 0:
-            raise ValueError(f"keep_curves must be 0 or more gigabytes, not {given!r}")
-        cache = self._where["cache"].expanduser().absolute()
-        return self._where | {"kept": KeptCurves(cache, 1e9 * gigabytes / len(models))}
-
-    def _keep_other_models(self, table: str, models: list[Any]) -> None:
-        """Copy the results to the folder `earlier`, if a table has a model that this run lacks."""
-        stored = table_files.load(self.out_dir / "data" / f"{table}.csv", quietly=True)
-        if stored is None or self.is_redrawing:
-            return
-        parameters = stored.record["parameters"]
-        before = parameters.get("models") or [parameters.get("model")]
-        if lost := [name for name in before if name not in json.loads(to_json(models))]:
-            name = re.split(r"[ (]", str(lost[0]))[0]
-            folder = copy_aside(self.out_dir, self._notebook, name, parameters)
-            print(f"The results for {name} are kept in the folder earlier/{folder.name}.")
 
     def _origin(self) -> str:
         profile = self._provenance(self._sources)["profile"]

@@ -87,7 +87,7 @@ class Models:
         self.kind: Any = "stretch"
         self.strengths = [1.0]
         self.chosen = self._as_stored() if study.is_redrawing else self._prepared(given)
-        study._keep_other_models(table, list(self.chosen.values()))
+        study._host.keep_other_models(table, list(self.chosen.values()))
         self._last_times = {name: model.plan.last_time for name, model in self._own.items()}
         arguments = {name: getattr(model, "arguments", {}) for name, model in self.chosen.items()}
         warn_of_unused(labels := study._look.labels, arguments)
@@ -101,7 +101,7 @@ class Models:
 
     def _prepared(self, given: Any) -> dict[str, Any]:
         study, size = self._study, self._study.size
-        loaded = models_of(given, options.reader_options(size), study._model_of)
+        loaded = models_of(given, options.reader_options(size), study._host.model_of)
         if self._n_curves is None:
             self._choose_distortion()
             self._request = options.request_of(size, self.strengths, self.kind)
@@ -111,19 +111,19 @@ class Models:
             count = min(self._n_curves, _PILOT_OF_FEW)
             self._request = Request(size.seed, [1.0], "stretch", "half-plane", n_curves=count)
             self._sampling = Sampling(self._n_curves)
-        study._take_on([*loaded.values(), self.kind])
+        study._host.take_on([*loaded.values(), self.kind])
         for name, model in loaded.items():
             if name not in MODELS:
                 self._own[name] = prepare(
-                    model, self._request, self._sampling, study._for_models(loaded)
+                    model, self._request, self._sampling, study._host.where_for(loaded)
                 )
         return loaded | self._own
 
     def _choose_distortion(self) -> None:
         study = self._study
-        self.kind = distortion_of(study.size.distortion_kind, study._model_of)
+        self.kind = distortion_of(study.size.distortion_kind, study._host.model_of)
         self.strengths = study.size.distortions
-        if self.kind == "shear" and isinstance(study._namespace.get("distortions"), dict | None):
+        if self.kind == "shear" and not study._host.is_overridden("distortions"):
             self.strengths = [round(factor - 1, 12) for factor in self.strengths]
 
     def _refuse_unusable(self, loaded: dict[str, Any], request: Request) -> None:

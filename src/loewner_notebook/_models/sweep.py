@@ -66,7 +66,7 @@ class _Work(HasDigest):
         self, study: Study, points: list[Point], models: list[Any], requests: list[Request]
     ) -> None:
         self._points, self._models, self._requests = points, models, requests
-        self._where, self._sampling = study._for_models(models), options.sampling_of(study.size)
+        self._where, self._sampling = study._host.where_for(models), options.sampling_of(study.size)
         self._done: dict[Measure, tuple[pd.DataFrame, pd.DataFrame]] = {}
 
     def _sampled(self, place: int, workers: Workers, bar: Any) -> Prepared | Doubt:
@@ -171,9 +171,9 @@ class Sweep:
         if study.is_redrawing:
             models = list(stand_ins(study, "sweep").values())
         else:
-            models = models_at(model, points, read_options, study._model_of)
-        study._keep_other_models("sweep", models)
-        study._take_on(models)
+            models = models_at(model, points, read_options, study._host.model_of)
+        study._host.keep_other_models("sweep", models)
+        study._host.take_on(models)
 
         column = {name: f"model_{name}" if name in _COLUMNS else name for name in grid}
         self._grid = {column[name]: values for name, values in grid.items()}
