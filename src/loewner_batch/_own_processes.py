@@ -94,6 +94,7 @@ class InOwnProcesses(BlackBox):
     def _learn(self, process: Process) -> None:
         self.take_along(process.report.inputs)
         self.seen.is_chain |= process.report.behaviour.is_chain
+        self.seen.remembers |= process.report.behaviour.remembers
         self.seen.ignores_generator |= process.report.behaviour.ignores_generator
 
     def _root(self) -> str:
@@ -177,7 +178,8 @@ class InOwnProcesses(BlackBox):
             yield from process.ask("draw", keys, count)
 
     def _is_the_same_afresh(self, curves: list[Any]) -> bool:
-        self._idle["draw"].pop().close()
+        while self._idle["draw"]:
+            self._idle["draw"].pop().close()
         return fingerprint(self._trial_curves()) == fingerprint(curves)
 
     def draw(self, keys: Keys, count: int) -> Generator[Any, None, None]:

@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ._drawing import Behaviour, Keys, drawn, generators_of
+from ._fingerprint import fingerprint
 from ._inputs import Inputs
 from ._numba_cache import guard_numba_cache
 from ._watching import own_modules, watching
@@ -79,10 +80,12 @@ class _Model:
         yield file, callable(self._plain), bare_signature(self._plain, bool(recipe.keywords))
 
     def draw(self, keys: Keys, count: int) -> Iterator[Any]:
+        """Yields curves. If that changes any value of the model's, it is taken to remember."""
         if self._others is None:
-            modules = [sys.modules[name] for name in own_modules()]
-            self._others = generators_of([self._function, *modules])
-        return drawn(self._function, keys, count, self._others, self.behaviour)
+            self._code = [self._function, *(sys.modules[name] for name in own_modules())]
+            self._others, self._unused_state = generators_of(self._code), fingerprint(self._code)
+        yield from drawn(self._function, keys, count, self._others, self.behaviour)
+        self.behaviour.remembers = fingerprint(self._code) != self._unused_state
 
     def call(self, *arguments: Any) -> Iterator[Any]:
         """Yields whether the result is a chain, any other result, and the arguments as they are."""

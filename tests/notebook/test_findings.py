@@ -43,8 +43,14 @@ def scaled(comparison, factor):
 @pytest.mark.parametrize(
     ("finding", "name", "column", "holds", "differs"),
     [
-        ("kappa values", "kappa", "kappa", lambda t: t.kappa, lambda t: 1.03 * t.kappa),
-        ("error bars", "kappa", "error", lambda t: t.error_if_independent, lambda t: 2 * t.error),
+        ("kappa values", "kappa", "effective_kappa", lambda t: t.kappa, lambda t: 1.03 * t.kappa),
+        (
+            "error bars",
+            "kappa",
+            "effective_error",
+            lambda t: t.error_if_independent,
+            lambda t: 2 * t.error,
+        ),
         ("linear variance", "variance", "variance", lambda t: t.time, lambda t: t.time**1.05),
         ("undistorted curves", "p_values", "p_value", 0.5, 0.001),
         ("normality tests", "p_values", "p_value", 0.5, 0.001),

@@ -110,8 +110,8 @@ def test_contours_of_a_random_field_go_from_file_to_verdict(tmp_path, capsys):
         pd.read_csv(tmp_path / f"data/your_curves_{name}.csv")
         for name in ("verdict", "kappa", "driving")
     )
-    assert verdict.verdict[0] == "undecided" and "curves are smooth" in verdict.reason[0]
-    assert abs(kappas.kappa[0] - 6) < 2 * kappas.error[0]
+    assert verdict.verdict[0] == "undecided" and "sample is too small" in verdict.reason[0]
+    assert abs(kappas.kappa[0] - 6) < kappas.error[0]
     assert driving.curve.nunique() == 59  # the other soon falls back to its edge
     assert "Dropped, ending before T: 1 of 60" in capsys.readouterr().out
 
@@ -124,7 +124,8 @@ def test_fields_go_from_file_to_verdict_and_large_tables_are_thinned(tmp_path, c
         for name in ("verdict", "kappa", "driving")
     )
     assert verdict.verdict[0] != "not SLE" and verdict.domain[0] == "box"
-    assert len(kappas) == 4 and kappas.kappa.between(5, 7.3).all()
+    assert len(kappas) == 4 and kappas.effective_kappa.between(5, 7.3).all()
+    assert abs(kappas.kappa[0] - 6) < kappas.error[0] and kappas.kappa[1:].isna().all()
     assert len(driving) < 510_000 and "full_table" in capsys.readouterr().out
     assert (tmp_path / "figures/your_curves_field.png").exists()
 
@@ -321,7 +322,7 @@ def test_redrawing_the_committed_figures_names_an_edited_parameter_at_once(
 def test_a_data_folder_named_like_a_notebook_is_data(planned, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "01").mkdir()
-    assert main(["run", "your_curves", "01"]) == main(["run", "01", "s"]) == 0
+    assert main(["run", "your_curves", "01"]) == main(["run", "01", "sh"]) == 0
     assert [name for name, _ in planned] == ["your_curves", "01_introduction", "sharper_test"]
     assert planned[0][1]["path"] == str(tmp_path / "01")
 

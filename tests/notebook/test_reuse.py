@@ -262,7 +262,7 @@ def test_chunks_of_format_2_are_adopted_if_the_first_is_right_and_never_after_an
 
     code = (ROOT / "tests/format_2/notebook.txt").read_text()
     made = run(code)
-    assert made["table"].value.tolist() == [3, 3] and made["log"] == [0, "model", "model"]
+    assert made["table"].value.tolist() == [3, 3] and made["log"] == ["unzip", "curve", "curve"]
     edited = run(code.replace("scipy.signal", "scipy.ndimage"))
     assert edited["table"].value.tolist() == [2, 2]
     assert (tmp_path / "run/earlier/data/trial.csv").read_text().split() == ["value", "3", "3"]

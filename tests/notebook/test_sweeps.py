@@ -183,9 +183,13 @@ def points_of_a_sweep(causes, p_value=0.5):
     [
         (["few_steps"] * 4, 0.5, "levels off"),
         (["domain_in_doubt", "", "", ""], 0.5, "levels off"),
-        (["", "variance_not_level", "", ""], 0.5, "in doubt, for variance_not_level"),
-        (["", "", "", "domain_in_doubt"], 0.5, "in doubt, for domain_in_doubt"),
-        ([""] * 4, 1e-100, "in doubt, for a rejection"),
+        (
+            ["", "variance_not_level", "", ""],
+            0.5,
+            "in doubt, since the variance is not proportional to the time",
+        ),
+        (["", "", "", "domain_in_doubt"], 0.5, "in doubt, since the domain is not confirmed"),
+        ([""] * 4, 1e-100, "in doubt, since a rejection stays"),
     ],
 )
 def test_a_limit_uses_only_values_whose_one_doubt_is_the_lattice(causes, p_value, finding):

@@ -31,7 +31,7 @@ IN_SHORT = {  # each cause, as a caption puts it
     "unlike_parts": "the curves are not all of one kind",
     "not_equilibrated": "the chains are out of equilibrium",
     "short_chain": "the chain is short for its memory",
-    "domain_in_doubt": "the domain is in doubt",
+    "domain_in_doubt": "the domain is not confirmed",
     "variance_not_level": "the variance is not proportional to the time",
     "few_steps": "the curves have few steps",
     "smooth_between_walls": "the curves are smooth and short",

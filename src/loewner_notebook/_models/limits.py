@@ -10,6 +10,8 @@ from scipy import stats
 from loewner._shared import CELLS, TESTS, Floats
 from loewner_check._shared import OF_THE_LATTICE
 
+from .caveats import in_short
+
 _LEAST_SIZES = 3
 _SPAN = 4  # the fit takes the sizes from a quarter of the largest up, and three at the least
 _LEVEL_DRIFT = 1.5  # standard deviations of the slope against log L, up to which kappa is level
@@ -42,7 +44,7 @@ def limit_of(sizes: Floats, kappa: Floats, error: Floats, causes: list[str]) -> 
     usable = len(sizes) - 1 - grave[-1] if grave else len(sizes)
     count = min(count, usable)
     if usable < _LEAST_SIZES:
-        return nothing | {"finding": f"in doubt, for {causes[grave[-1]]}"}
+        return nothing | {"finding": f"in doubt, since {in_short(causes[grave[-1]])}"}
     sizes, kappa, sigma = sizes[-count:], kappa[-count:], error[-count:] / 2
     (slope, _), (slope_sigma, _), steady_misfit = _line(np.log(sizes), kappa, sigma)
     (_, limit), (_, limit_sigma), misfit = _line(1 / sizes, kappa, sigma)
@@ -105,7 +107,8 @@ def _findings(done: pd.DataFrame, size: str | None, level: float) -> dict[str, A
         fate = "cannot be told"
     stays = largest[TESTS].min() < _BEYOND_DOUBT
     if found["finding"] == "levels off" and (fate == "persists" or stays):
-        found = {"kappa": math.nan, "error": math.nan, "finding": "in doubt, for a rejection"}
+        finding = "in doubt, since a rejection stays"
+        found = {"kappa": math.nan, "error": math.nan, "finding": finding}
     return found | {"rejection": fate}
 
 
