@@ -37,11 +37,11 @@ def curves_of(model, count):
     return [model(rng) for _ in range(count)]
 
 
-def row_of(given, n_samples=2000, strengths=(1.0,), **request):
+def row_of(given, n_samples=2000, strengths=(1.0,), seed=0, **request):
     """The model's row of the table `kappa` at its first strength, with its domain."""
     (model,) = load_models(given).values()
     where = {"cache": Path("cache"), "workers": 2, "scheduler": None, "progress": False}
-    request = Request(0, list(strengths), "stretch", **request)
+    request = Request(seed, list(strengths), "stretch", **request)
     prepared = prepare(model, request, Sampling(n_samples), where)
     fit = loewner.fit_kappa(prepared.examined.samples.u[0], prepared.plan.last_time * TENTHS)
     return pd.Series(prepared.kappa_columns(fit) | prepared.plan.summary())
@@ -60,6 +60,11 @@ def test_an_awkward_model_gets_a_right_kappa_or_a_cause(name):
     row = row_of(model)
     assert row.effective_error > 0 and np.isnan(row.kappa) == bool(row.cause)
     assert row.cause or abs(row.kappa - truth) < row.error
+
+
+def test_a_hexagon_that_is_taken_for_a_box_gets_an_error_that_allows_for_its_shape():
+    row = row_of(families.in_a_hexagon, seed=46_003)  # the allowance for walls alone is too small
+    assert row.domain == "box" and 0.2 < 2 - row.kappa < row.error < 0.5
 
 
 def test_a_burn_in_is_left_out_and_a_chain_that_never_settles_gets_no_kappa():

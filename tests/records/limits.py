@@ -2,7 +2,7 @@
 
     python tests/records/limits.py [RUNS] [FIRST_SEED]
 
-This prints the record that the manual's page on sweeps quotes. It takes about half an hour, and
+This prints the record that the manual's page on sweeps quotes. It takes about ten minutes, and
 pytest does not run it. Each run takes the path of the notebook your_model at three sizes.
 """
 
@@ -63,7 +63,7 @@ def one_run(given, sizes, n_samples, seed):
     return limits_of(pd.DataFrame(rows), [], "L", 0.01)
 
 
-def record(n_runs=30, first_seed=2000):
+def record(n_runs=10, first_seed=46_500):
     for name, (given, sizes, n_samples, truth) in FAMILIES.items():
         runs = pd.concat(one_run(given, sizes, n_samples, first_seed + k) for k in range(n_runs))
         covered = sum(abs(runs.kappa - truth) < runs.error)

@@ -1,9 +1,9 @@
 """How often a user's model gets a kappa, and how often its error bar then covers the truth.
 
-    PYTHONPATH=tests python tests/records/own_models.py [RUNS] [FIRST_SEED]
+    PYTHONPATH=tests python tests/records/own_models.py [RUNS] [FIRST_SEED] [FAMILY ...]
 
-This prints the record that the manual's page on one's own model quotes. It takes about half an
-hour, and pytest does not run it. Each run takes the path of notebook 2, with 2,000 curves.
+This prints the record that the manual's page on one's own model quotes. It takes about ten
+minutes, and pytest does not run it. Each run takes the path of notebook 2, with 2,000 curves.
 """
 
 import sys
@@ -45,10 +45,10 @@ def one_run(name, seed):
     return row | {"domain": prepared.plan.summary()["domain"]}
 
 
-def record(n_runs=100, first_seed=46_000):
+def record(n_runs=50, first_seed=46_000, names=()):
     with ProcessPoolExecutor() as pool:
-        for name, (_, truth, _) in FAMILIES.items():
-            seeds = range(first_seed, first_seed + n_runs)
+        for name in names or FAMILIES:
+            truth, seeds = FAMILIES[name][1], range(first_seed, first_seed + n_runs)
             runs = pd.DataFrame(pool.map(one_run, repeat(name), seeds))
             covers = sum(abs(runs.kappa - truth) < runs.error)
             print(f"{name}: {covers} of {runs.kappa.count()} error bars cover {truth}")
@@ -62,4 +62,4 @@ def record(n_runs=100, first_seed=46_000):
 
 
 if __name__ == "__main__":
-    record(*map(int, sys.argv[1:]))
+    record(*map(int, sys.argv[1:3]), names=sys.argv[3:])

@@ -258,7 +258,8 @@ def _assess(setting: Setting, level: float, total: int, may_undo: bool = True) -
     )  # fmt: skip
     memory, tables = None, {}
     if effective:
-        found.kappas["driving function"] = judgement.kappa(effective) or effective
+        error = effective.error if found.obstacle else judgement.allowances.whole_error(effective)
+        found.kappas["driving function"] = KappaFit(effective.kappa, error)
     if len(far_apart) >= LEAST_TO_TEST and np.ptp(u, axis=0).max() > 1e-9 * np.sqrt(end):
         tested = read_on([drivings[index] for index in far_apart], clock)
         found.outcomes, memory = run_tests(tested, times / end, found.steps, level)

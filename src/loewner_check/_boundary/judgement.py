@@ -73,6 +73,7 @@ class Allowances(NamedTuple):
     lattice: float
     walls: float = 0.0
     least: float = 0.0  # the whole error, if it is to cover another estimate too
+    shape: float = 0.0  # the same for the local kappa, if the curves shun walls that may be no box
 
     def random_error(self, fit: KappaFit) -> float:
         """The statistical error, with that of the estimated walls."""
@@ -81,6 +82,10 @@ class Allowances(NamedTuple):
     def whole_error(self, fit: KappaFit) -> float:
         """The lattice's bias is the same in every run, so it adds in full."""
         return max(self.random_error(fit) + self.lattice * fit.kappa, self.least * fit.kappa)
+
+    def quoted_error(self, fit: KappaFit) -> float:
+        """The error to quote. The verdict uses `whole_error`, which leaves the box to be tested."""
+        return max(self.whole_error(fit), self.shape * fit.kappa)
 
 
 class Judgement(NamedTuple):
@@ -100,7 +105,7 @@ class Judgement(NamedTuple):
     def kappa(self, effective: KappaFit) -> KappaFit | None:
         if self.obstacle:
             return None
-        return KappaFit(effective.kappa, self.allowances.whole_error(effective))
+        return KappaFit(effective.kappa, self.allowances.quoted_error(effective))
 
 
 def _step_over_size(kappa: float, steps: float) -> float:
@@ -174,6 +179,11 @@ def _is_apart(one: KappaFit, other: KappaFit) -> bool:
     return abs(one.kappa - other.kappa) > math.hypot(one.error, other.error)
 
 
+def _reach(fit: KappaFit, other: KappaFit) -> float:
+    """The error with which the bar of a fit reaches over that of another."""
+    return abs(fit.kappa - other.kappa) + other.error
+
+
 def is_contradicted(whole: KappaFit, local: LocalKappas) -> bool:
     return any(fit and differ(whole, fit) for fit in (local.windows, local.dimension))
 
@@ -198,7 +208,7 @@ def _guard(whole: KappaFit, basis: Basis) -> tuple[float, list[Doubt]]:
         advice = basis.guess or "If you know the walls, give them as bounds."
         return 0.0, [Doubt("domain_in_doubt", message + advice)]
     if basis.guess or _is_apart(whole, best):
-        return abs(whole.kappa - best.kappa) + best.error, []
+        return _reach(whole, best), []
     return 0.0, []
 
 
@@ -249,12 +259,14 @@ def judge(u: Floats, steps: NDArray[np.int64], basis: Basis, chain_length: int) 
     least, disagreement = _guard(KappaFit(whole.kappa, allowances.whole_error(whole)), basis)
     if basis.undistorted is None:  # an odd start of the curves biases the fit, and not this
         later = kappa_of_increments(u, bends)
-        least = max(least, abs(fit.kappa - later.kappa) + later.error)
+        least = max(least, _reach(fit, later))
         if disagreement and _has_only_an_odd_start(later, basis):
             disagreement = [_ODD_START]
     if not coarse:  # or else the lattice is the likelier cause
         doubts += [doubt for doubt in disagreement if doubt.cause not in dict(doubts)]
     allowances = allowances._replace(least=least / (whole.kappa or 1))
+    if basis.wall_share and basis.local.best and whole.kappa:
+        allowances = allowances._replace(shape=_reach(whole, basis.local.best) / whole.kappa)
     return Judgement(found, doubts, allowances, basis.local.windows)
 
 

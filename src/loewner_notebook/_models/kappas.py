@@ -22,7 +22,7 @@ def columns_of(effective: KappaFit, judgement: Judgement) -> dict[str, Any]:
         "error": kappa.error,
         "effective_kappa": effective.kappa,
         "effective_error": effective.error,
-        "allowance": judgement.allowances.whole_error(effective) - effective.error,
+        "allowance": judgement.allowances.quoted_error(effective) - effective.error,
         "rough_kappa": rough.kappa,
         "rough_error": rough.error,
         "cause": judgement.obstacle.cause if judgement.obstacle else "",
