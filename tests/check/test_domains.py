@@ -37,7 +37,8 @@ def assert_is_lerw(found, domain, equation, count=600):
     assert min(test.p_value for test in found.tests.values() if test.threshold) > 1e-4
     fit = found.kappas["driving function"]
     assert abs(fit.kappa - 2) < min(fit.error, 0.35) and fit.error < 0.42
-    assert found.kappa == fit or "real" in [test.finding for test in found.tests.values()]
+    if "real" not in [test.finding for test in found.tests.values()]:
+        assert found.kappa.kappa == fit.kappa and fit.error <= found.kappa.error < 0.5
     used = [len(found.drivings[index].t) / len(curve) for index, curve in found.curves.items()]
     assert np.median(used) > 0.4
     assert ("left passage" in found.kappas) == (equation == "chordal")

@@ -35,7 +35,7 @@ def _percolation_curves(rng: np.random.Generator) -> Iterator[Prefix]:
 
 
 class BuiltIn(NamedTuple):
-    """A model that has a name. To add one, add it to `BUILT_IN`."""
+    """A named model. To add one, list it in `BUILT_IN`, and export a function of that name."""
 
     curves: Callable[..., Iterator[Prefix]]
     kappa: float
