@@ -202,7 +202,7 @@ study.save("domain_maps", figure, caption)
 # a half plane. To be fair to that reading, the disc's walks are first turned to start at its foot.
 # The second reading is handed the part of each walk that the first one used. It then chooses its own last
 # time $T$, so it may use less, and `share_of_steps` is how much it did use of what it was handed.
-# The *effective* $\kappa$ is the fit that a reading gives. The column `kappa` is empty where `assess`
+# The *effective* $\kappa$ is the fit that a reading gives. The column $\kappa$ is empty where `assess`
 # finds that this fit is not the curves' $\kappa$.
 
 
@@ -247,7 +247,10 @@ for row in kappas.query(
     "reading == 'with its walls' and verdict != 'consistent with SLE'"
 ).itertuples():
     print(textwrap.fill(f"The {row.domain} is {row.verdict}. {row.reason}", 96))
-kappas.drop(columns="reason").set_index(["domain", "reading"]).round(2)
+shown = kappas[["domain", "reading", "verdict", "share_of_steps"]].round(2)
+shown["effective κ"] = list(map(typeset, kappas.effective_kappa, kappas.effective_error))
+shown["κ"] = list(map(typeset, kappas.kappa, kappas.error))
+shown.set_index(["domain", "reading"])
 
 # %% [markdown]
 # Those values of $\kappa$ are averages over time. Here is $E[U_t^2] / t$ itself, which for SLE is
@@ -275,7 +278,7 @@ study.save("domain_variance", figure, caption)
 # anywhere on a distant line is much like one bound for infinity.
 #
 # The table shows that ignoring the walls lowers the effective $\kappa$ in the box and the disc alone.
-# There `kappa` is withheld, and the verdict is "undecided" and not "not SLE", because the curves'
+# There $\kappa$ itself is withheld, and the verdict is "undecided" and not "not SLE", because the curves'
 # small parts still give a $\kappa$ near 2. A right reading can be undecided too, by chance or because
 # many short walks show the lattice. [`verdicts`](verdicts.ipynb) measures how often each answer comes.
 

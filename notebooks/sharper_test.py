@@ -501,9 +501,9 @@ options = {"n_curves": size.verdict_curves, "steps": size.verdict_steps, "seed":
 verdicts = study.table(
     "known_verdicts", functools.partial(study.chunks, known_verdict, 4), **options
 )
-verdicts.drop(columns="true_kappa").set_index(["model", "distortion"]).map(
-    lambda cell: cell if isinstance(cell, str) else typeset(cell, digits=3)
-)
+shown = verdicts.drop(columns="true_kappa").set_index(["model", "distortion"])
+shown = shown.rename(columns=lambda name: name.replace("_", " "))
+shown.map(lambda cell: cell if isinstance(cell, str) else typeset(cell, digits=3))
 
 # %% [markdown]
 # The flattening moves the $\kappa$ of the driving function, and leaves that of the fractal
