@@ -14,6 +14,11 @@ ROOT = Path(__file__).parents[1]
 PNG = b"\x89PNG\r\n\x1a\n"
 
 
+def write(name, text):
+    Path(name).parent.mkdir(exist_ok=True, parents=True)
+    Path(name).write_text(text)
+
+
 def run_notebook(name, out_dir, *, solutions=False, look_at=None, **parameters):
     """Run a notebook as papermill would, and return its variables.
 

@@ -4,7 +4,7 @@ There is no mathematics here. This package is not for users' programs, and may c
 release. The other three packages import from this file alone.
 """
 
-from ._black_box import BlackBox, present_input
+from ._black_box import BlackBox, are_unchanged, present_input
 from ._chunk_files import Chunk, ChunkCache, to_json
 from ._chunks import Computation, Task, Use, ledger, run_chunks
 from ._files import atomically, replace, write_text

@@ -112,3 +112,8 @@ def present_input(name: str, boxes: Iterable[Any] = ()) -> str | None:
         if found := {box.present(name) for box in namesakes}:
             return found.pop() if len(found) == 1 else ""
     return ""
+
+
+def are_unchanged(inputs: Inputs | None, boxes: list[Any]) -> bool:
+    """Whether each of the inputs of some models still has the digest that was stored."""
+    return all(present_input(name, boxes) == stored for name, stored in (inputs or {}).items())

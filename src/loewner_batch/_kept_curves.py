@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._black_box import BlackBox, present_input
+from ._black_box import BlackBox, are_unchanged
 from ._chunk_files import Chunk, ChunkCache
 from ._drawing import Keys
 
@@ -49,4 +49,4 @@ class KeptCurves(NamedTuple):
 def _holds(chunk: Chunk, model: BlackBox, keys: Keys, count: int) -> bool:
     if len(chunk.columns["ends"]) < count or chunk.columns["key"].tolist() != keys[0]:
         return False
-    return all(present_input(name, [model]) == d for name, d in (chunk.inputs or {}).items())
+    return are_unchanged(chunk.inputs, [model])

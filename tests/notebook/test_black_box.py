@@ -12,7 +12,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from in_process import ROOT, run_notebook
+from in_process import ROOT, run_notebook, write
 
 import loewner
 from loewner_notebook import load_models
@@ -33,11 +33,6 @@ SMALL = {"distortions": 1, "n_samples": 100, "chunk_size": 50, "shear_samples": 
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
-
-
-def write(name, text):
-    Path(name).parent.mkdir(exist_ok=True, parents=True)
-    Path(name).write_text(text)
 
 
 def samples(given, count=2, **options):

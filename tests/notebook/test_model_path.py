@@ -10,7 +10,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from in_process import ROOT, faults_of, run_notebook
+from in_process import ROOT, faults_of, run_notebook, write
 
 import loewner
 import loewner_check
@@ -29,11 +29,6 @@ ISING = "data/examples/ising.py:wall"
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
-
-
-def write(name, text):
-    Path(name).parent.mkdir(exist_ok=True, parents=True)
-    Path(name).write_text(text)
 
 
 def prepared(model, n_samples=1000, strengths=(1.0,), kind="stretch", workers=2, **request):

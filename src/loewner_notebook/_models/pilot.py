@@ -20,7 +20,7 @@ from loewner._shared import (
     numbered,
     repeated,
 )
-from loewner_batch import Chunk, ChunkCache, HasDigest, Use, Workers, ledger, present_input
+from loewner_batch import Chunk, ChunkCache, HasDigest, Use, Workers, are_unchanged, ledger
 from loewner_check._shared import (
     REPEAT,
     Basis,
@@ -182,17 +182,13 @@ def _run_pilot(model: Any, request: Request, where: Mapping[str, Any]) -> Plan:
     return _timed(plan, setting, curves, callable(model))
 
 
-def _is_fresh(chunk: Chunk, boxes: list[Any]) -> bool:
-    return all(present_input(name, boxes) == d for name, d in (chunk.inputs or {}).items())
-
-
 def pilot(model: Any, request: Request, where: Mapping[str, Any]) -> Plan:
     """The plan for a model, which is kept in the cache as a chunk of one row."""
     parameters = {"model": model, **request._asdict()}
     saved = ChunkCache(where["cache"].expanduser(), "pilot", parameters, "")
     boxes = [box for box in (model, request.kind) if isinstance(box, HasDigest)]
     chunk = saved.load(0)
-    if chunk is None or chunk.numerics != NUMERICS or not _is_fresh(chunk, boxes):
+    if chunk is None or chunk.numerics != NUMERICS or not are_unchanged(chunk.inputs, boxes):
         began = time.process_time()
         text = _run_pilot(model, request, where).to_json()
         inputs = {name: found for box in boxes for name, found in box.inputs().items()}
