@@ -172,6 +172,11 @@ def _mantissa(builder: Any, value: Any) -> Any:
     return builder.bitcast(builder.or_(fraction, _WORDS([1023 << 52] * WIDTH)), value.type)
 
 
+def _shifted(builder: Any, value: Any) -> Any:
+    places = ir.VectorType(ir.IntType(32), WIDTH)([*range(1, WIDTH), WIDTH - 1])
+    return builder.shuffle_vector(value, value, places)
+
+
 def _every(builder: Any, mask: Any) -> Any:
     return builder.icmp_signed(
         "==", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(-1)
@@ -201,6 +206,7 @@ like = _define("lanes", lambda b, x, y: y, "lanes", "lanes")  # y, as lanes of t
 is_single = _define("truth", lambda b, x: ir.IntType(1)(x.type.element == ir.FloatType()), "lanes")
 product = _define("lanes", _product, "lanes", "lanes")
 lane = _define("number", lambda b, x, i: b.extract_element(x, i), "lanes", "index")
+shifted = _define("lanes", _shifted, "lanes")  # without the first lane, and with the last twice
 where = _define("lanes", lambda b, mask, x, y: b.select(mask, x, y), "mask", "lanes", "lanes")
 maximum = _define("lanes", _choice(">"), "lanes", "lanes")
 minimum = _define("lanes", _choice("<"), "lanes", "lanes")

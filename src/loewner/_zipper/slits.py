@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import Floats
 from .._jit import kernel
-from .lanes import LANE_NUMBERS, WIDTH, Lanes, fill, is_single, lane, like, load, store, where
+from .lanes import LANE_NUMBERS, WIDTH, Lanes, fill, is_single, lane, like, load, shifted, store, where
 from .tilted import is_flat, remove_tilted, tilted_shape
 from .vertical import grow_vertical, remove_vertical
 
@@ -39,18 +39,11 @@ def increments(kind: int, a: float, b: float) -> tuple[float, float]:
 
 
 @kernel(inline=True)
-def find_slit(
-    kind: int, xs: Floats, ys: Floats, start: int, k: int, count: int, x: Lanes, y: Lanes
-) -> tuple[Lanes, Lanes]:
-    """Store lane k as the slit start + k, and put the later of `count` lanes through it."""
-    a, b = lane(x, k), lane(y, k)
-    xs[np.uint64(start + k)], ys[np.uint64(start + k)] = a, b
-    if k + 1 == count:
-        return x, y
-    if kind == TILTED:  # idle lanes copy a live point, so as not to slow the solver
-        live = abs(load(LANE_NUMBERS, 0) - 0.5 * (k + count)) < 0.5 * (count - k)
-        x, y = where(live, x, lane(x, count - 1)), where(live, y, lane(y, count - 1))
-    return slit_map(kind, x, y, a, b)
+def find_slit(kind: int, xs: Floats, ys: Floats, k: int, x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
+    """Store the first lane as slit k, and put the later lanes through it."""
+    a, b = lane(x, 0), lane(y, 0)
+    xs[np.uint64(k)], ys[np.uint64(k)] = a, b
+    return slit_map(kind, shifted(x), shifted(y), a, b)
 
 
 @kernel
@@ -74,12 +67,13 @@ def unzip_directly(kind: int, xs: Floats, ys: Floats, first: int, last: int, sto
     for start in range(first, last, WIDTH):
         end = min(start + WIDTH, last)
         x, y = load(xs, start), load(ys, start)
-        for k in range(end - start):
-            x, y = find_slit(kind, xs, ys, start, k, end - start, x, y)
+        for k in range(start, end - 1):
+            x, y = find_slit(kind, xs, ys, k, x, y)
+        xs[end - 1], ys[end - 1] = lane(x, 0), lane(y, 0)
         sweep(kind, xs, ys, start, end, stop)
 
 
-@kernel
+@kernel(inline=True)
 def elapsed(kind: int, xs: Floats, ys: Floats, first: int, last: int, t: float) -> float:
     """The time after the slits first..last, given the time before them."""
     for k in range(first, last):

@@ -92,6 +92,12 @@ def _row(first: int, size: int) -> np.uint64:
 
 
 @kernel(inline=True)
+def _can_begin(leaf: int, size: int) -> bool:
+    """Whether a node of this size, a power of two, can begin at this leaf."""
+    return leaf & (size - 1) == 0
+
+
+@kernel(inline=True)
 def _series(node: Floats, x: Lanes, y: Lanes, square: Lanes, pairs: int) -> tuple[Lanes, Lanes]:
     """The node's map at z - c = x + iy, of squared modulus `square`.
 
@@ -135,7 +141,7 @@ def _push(
     return x, y
 
 
-@kernel
+@kernel(inline=True)
 def _move(
     kind: int, tree: Floats, xs: Floats, ys: Floats, first: int, last: int, pairs: Pairs,
     other_x: Floats, other_y: Floats, start: int, stop: int,
@@ -146,7 +152,7 @@ def _move(
     for tilted slits takes only sixteen.
     """
     size, full = 1, FULL_BYTES // xs.itemsize
-    while 2 * size <= last - first and first % (2 * size) == 0:
+    while 2 * size <= last - first and _can_begin(first, 2 * size):
         size *= 2
     while start < stop and (kind == TILTED or (stop - start + full - 1) // full % 2):
         x, y = load_full(other_x, start), load_full(other_y, start)
@@ -204,7 +210,7 @@ def _transform(node: Floats, x: Lanes, y: Lanes) -> None:
         store(node, k, even - odd)
 
 
-@kernel
+@kernel(inline=True)
 def _fit_series(
     kind: int, tree: Floats, xs: Floats, ys: Floats, first: int, size: int, pairs: Pairs
 ) -> None:
@@ -214,7 +220,7 @@ def _fit_series(
     _transform(node, *_push(kind, tree, xs, ys, x, y, first, first + size, size // 2, pairs))
 
 
-@kernel
+@kernel(inline=True)
 def _enclose_points(
     tree: Floats,
     xs: Floats,
@@ -257,8 +263,8 @@ def _unzip_leaf(
     x, y = load(xs, start), load(ys, start)
     probe_x, probe_y = _probes(node)
     for k in range(WIDTH):
-        x, y = find_slit(kind, xs, ys, start, k, WIDTH, x, y)
-        a, b = xs[np.uint64(start + k)], ys[np.uint64(start + k)]
+        a, b = lane(x, 0), lane(y, 0)
+        x, y = find_slit(kind, xs, ys, start + k, x, y)
         next_x, next_y = slit_map(kind, next_x, next_y, a, b)
         probe_x, probe_y = slit_map(kind, probe_x, probe_y, a, b)
         pair_x, pair_y = slit_map(kind, pair_x, pair_y, a, b)
@@ -284,15 +290,14 @@ def unzip_leaves(
         here, after = WIDTH * leaf, WIDTH * (leaf + 1)
         if leaf % 2:
             first = leaf & (leaf + 1)  # of the largest node that ends with this leaf
-            end = min(after + full, WIDTH * leaves)
-            _move(kind, tree, xs, ys, first, leaf, pairs, xs, ys, after, end)
+            begin, end = after, after + full
         else:
-            size = leaf & -leaf
-            end = WIDTH * min(leaf + size, leaves)
-            _move(kind, tree, xs, ys, leaf - size, leaf, pairs, xs, ys, here + full, end)
+            first = leaf - (leaf & -leaf)
+            begin, end = here + full, WIDTH * (2 * leaf - first)
+        _move(kind, tree, xs, ys, first, leaf, pairs, xs, ys, begin, min(end, WIDTH * leaves))
 
         size = 1  # every node that begins here gets its disc
-        while leaf % size == 0 and leaf + size <= leaves:
+        while _can_begin(leaf, size) and leaf + size <= leaves:
             _enclose_points(tree, xs, ys, leaf, size, margins, t)
             size *= 2
         if leaf % 2:
@@ -308,7 +313,7 @@ def unzip_leaves(
             return leaf + 1, t
 
         size = 4  # and every larger node that ends here gets its series
-        while (leaf + 1) % size == 0:
+        while _can_begin(leaf + 1, size):
             _fit_series(kind, tree, xs, ys, leaf + 1 - size, size, pairs)
             size *= 2
     return stop, t
@@ -343,7 +348,7 @@ def build_leaves(
     """Make the nodes that begin at the leaves start..stop, given those of all later leaves."""
     for leaf in range(stop - 1, start - 1, -1):
         size = 1
-        while leaf % size == 0 and leaf + size <= len(tree) // 2:
+        while _can_begin(leaf, size) and leaf + size <= len(tree) // 2:
             _enclose_interval(tree, xs, ys, leaf, size, margin)
             _fit_series(GROWING, tree, xs, ys, leaf, size, pairs)
             size *= 2

@@ -16,20 +16,21 @@ def upper_root(real: Lanes, half_imag: Lanes, side: Lanes) -> tuple[Lanes, Lanes
     squeezed against the real axis, as in a fjord, keeps all the digits of its height.
     """
     half_real = 0.5 * real
-    square = sqrt(half_real * half_real + product(half_imag, half_imag)) + abs(half_real)
-    large = sqrt(square)
+    half_modulus = sqrt(half_real * half_real + product(half_imag, half_imag))
     tiny = 1e-30 if is_single(real) else 1e-300  # or the tip would be 0/0
-    small = abs(half_imag) / (square + tiny) * large  # the division need not wait for `large`
+    ratio = abs(half_imag) / (half_modulus + (abs(half_real) + tiny))  # smaller over larger
+    large = sqrt(half_modulus + abs(half_real))
     flat = real >= 0.0
-    x, y = copysign(where(flat, large, small), side), where(flat, small, large)
-    return x, maximum(y, _LEAST_HEIGHT) if is_single(y) else y
+    x = product(large, copysign(where(flat, 1.0, ratio), side))
+    return x, product(large, where(flat, ratio, 1.0))
 
 
 @kernel(inline=True)
 def remove_vertical(x: Lanes, y: Lanes, a: float, b: float) -> tuple[Lanes, Lanes]:
     """h(z) = sqrt((z - a)^2 + b^2), which flattens the slit and sends its tip to 0."""
     p = x - a
-    return upper_root(p * p + product(b - y, b + y), p * y, p)
+    height = maximum(y, _LEAST_HEIGHT) if is_single(y) else y
+    return upper_root(p * p + product(b - y, b + y), p * height, p)
 
 
 @kernel(inline=True)
