@@ -178,9 +178,8 @@ def _shifted(builder: Any, value: Any) -> Any:
 
 
 def _every(builder: Any, mask: Any) -> Any:
-    return builder.icmp_signed(
-        "==", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(-1)
-    )
+    bits = ir.IntType(mask.type.count)
+    return builder.icmp_signed("==", builder.bitcast(mask, bits), bits(-1))
 
 
 _extend(operator.add, "lanes", _arithmetic("fadd"), "lanes", "lanes")

@@ -25,6 +25,7 @@ from .lanes import (
     LANE_NUMBERS,
     WIDTH,
     Lanes,
+    every,
     fill,
     is_single,
     lane,
@@ -46,6 +47,7 @@ MARGIN = 1.8  # reach / radius, by default: the truncation error is of order MAR
 TOLERANCE = 1e-8  # the relative error in t and U that this margin keeps to
 CENTRE, REACH = TERMS, TERMS + 1  # a node's row holds its coefficients, then these two
 ROW = TERMS + 2
+GROUP = 8
 
 Pairs = NDArray[np.uint8]
 
@@ -66,9 +68,7 @@ def accuracy(tolerance: float) -> tuple[tuple[float, float], Pairs]:
     """
     margin = _margin_for(tolerance)
     slack = min(max(tolerance / TOLERANCE, 1), 10, 0.01 / tolerance)
-    needed = TERMS / (1 - np.log(np.arange(1, 257) / 256) / (2 * np.log(margin)))
-    pairs = np.ceil(np.minimum(needed + 1, TERMS) / 2).astype(np.uint8)
-    pairs.flags.writeable = False
+    pairs = tuple(margin ** (2 * (TERMS / (n - 1) - 1)) for n in range(GROUP, TERMS, GROUP))
     return (margin, _margin_for(slack * tolerance)), pairs
 
 
@@ -107,10 +107,13 @@ def _series(node: Floats, x: Lanes, y: Lanes, square: Lanes, pairs: int) -> tupl
     scale = node[REACH] / square
     wx, wy = x * scale, -y * scale
     twice_real, norm = wx + wx, node[REACH] * scale
-    newer, older = like(x, node[np.uint64(2 * pairs - 1)]), like(x, 0.0)
-    for k in range(2 * pairs - 2, 0, -2):
-        older = twice_real * newer + (node[np.uint64(k)] - norm * older)
-        newer = twice_real * older + (node[np.uint64(k - 1)] - norm * newer)
+    newer = older = like(x, 0.0)
+    for group in range(TERMS // GROUP - 1, 0, -1):
+        if not every(square > node[REACH] * node[REACH] * pairs[group - 1]):
+            for k in range(GROUP * group + GROUP - 1, GROUP * group - 1, -1):
+                newer, older = twice_real * newer + (node[np.uint64(k)] - norm * older), newer
+    for k in range(GROUP - 1, 0, -1):
+        newer, older = twice_real * newer + (node[np.uint64(k)] - norm * older), newer
     return x + (node[0] - norm * older) + wx * newer, y + wy * newer
 
 
@@ -129,11 +132,10 @@ def _push(
             node = tree[_row(first, size)]
             offset = x - node[CENTRE]
             square = offset * offset + product(y, y)
-            nearness = node[REACH] * node[REACH] / smallest(square)
-            if not nearness < 1:
+            if not every(square > node[REACH] * node[REACH]):
                 size //= 2
                 continue
-            x, y = _series(node, offset, y, square, int(pairs[np.uint8(256 * nearness)]))
+            x, y = _series(node, offset, y, square, pairs)
             first += size
         size = first & -first  # the largest node that starts here
         while size > last - first:
