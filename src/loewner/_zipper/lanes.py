@@ -210,7 +210,6 @@ where = _define("lanes", lambda b, mask, x, y: b.select(mask, x, y), "mask", "la
 maximum = _define("lanes", _choice(">"), "lanes", "lanes")
 minimum = _define("lanes", _choice("<"), "lanes", "lanes")
 largest = _define("number", _llvm("vector.reduce.fmax", "nnan"), "lanes")
-smallest = _define("number", _llvm("vector.reduce.fmin", "nnan"), "lanes")
 every = _define("truth", _every, "mask")
 # For x > 0 in double precision, x = mantissa(x) * 2**exponent(x).
 exponent = _define("lanes", _exponent, "lanes")

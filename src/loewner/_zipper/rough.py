@@ -81,8 +81,8 @@ def is_sound(t: Floats, u: Floats, tolerance: float) -> bool:
         step = abs(u[k] - u[k - 1])
         variation += step * step
         largest_change = max(largest_change, abs(u[k] - u[0]))
-        if step * step > _FLAT**2 * 4 * (t[k] - t[k - 1]):
-            largest_jump = max(largest_jump, step)
+        is_flat = step * step > _FLAT**2 * 4 * (t[k] - t[k - 1])
+        largest_jump = max(largest_jump, step * is_flat)
     is_wide = largest_change**2 >= _LEAST * t[-1]
     is_random = variation >= _LEAST * t[-1]  # false if anything has become NaN
     return is_wide and is_random and largest_jump <= 0.5 * tolerance * largest_change

@@ -8,7 +8,19 @@ import numpy as np
 
 from .._checks import Floats
 from .._jit import kernel
-from .lanes import LANE_NUMBERS, WIDTH, Lanes, fill, is_single, lane, like, load, shifted, store, where
+from .lanes import (
+    LANE_NUMBERS,
+    WIDTH,
+    Lanes,
+    fill,
+    is_single,
+    lane,
+    like,
+    load,
+    shifted,
+    store,
+    where,
+)
 from .tilted import is_flat, remove_tilted, tilted_shape
 from .vertical import grow_vertical, remove_vertical
 

@@ -88,11 +88,11 @@ class Slits(NamedTuple):
 
 
 def _by_tree(kind: int, nodes: Floats, xs: Floats, ys: Floats, t_max: float, error: float) -> int:
-    margins, pairs = tree.accuracy(error)
+    margins, limits = tree.accuracy(error)
     done, leaves, t = 0, len(nodes) // 2, 0.0
     while done < leaves and t < t_max:
         stop = min(done + _LEAVES_PER_STAGE, leaves)
-        done, t = tree.unzip_leaves(kind, nodes, xs, ys, done, stop, t, t_max, margins, pairs)
+        done, t = tree.unzip_leaves(kind, nodes, xs, ys, done, stop, t, t_max, margins, limits)
     return WIDTH * done
 
 
@@ -144,13 +144,13 @@ def grow(a: Floats, b: Floats, later: Curve, workers: int, error: float = tree.T
     xs, ys, curve_x, curve_y = np.zeros((4, WIDTH * leaves))
     xs[::-1][:count], ys[::-1][:count] = scale * a, scale * b
     nodes = tree.empty_tree(leaves)
-    (margin, _), pairs = tree.accuracy(error)
-    trace = functools.partial(tree.trace_leaves, nodes, xs, ys, pairs, curve_x, curve_y)
+    (margin, _), limits = tree.accuracy(error)
+    trace = functools.partial(tree.trace_leaves, nodes, xs, ys, limits, curve_x, curve_y)
     with ThreadPoolExecutor(max(workers - 1, 1)) as pool:
         pending: deque[Future[None]] = deque()
         for stop in range(leaves, 0, -_LEAVES_TO_SHARE):
             start = max(stop - _LEAVES_TO_SHARE, 0)
-            tree.build_leaves(nodes, xs, ys, start, stop, margin, pairs)
+            tree.build_leaves(nodes, xs, ys, start, stop, margin, limits)
             while pending and pending[0].done():
                 pending.popleft().result()
             if start and len(pending) < 2 * (workers - 1):

@@ -16,7 +16,7 @@ import functools
 from math import sqrt
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from .._checks import Floats
 from .._jit import kernel
@@ -36,7 +36,6 @@ from .lanes import (
     load_two_full,
     maximum,
     product,
-    smallest,
     store,
     where,
 )
@@ -47,9 +46,9 @@ MARGIN = 1.8  # reach / radius, by default: the truncation error is of order MAR
 TOLERANCE = 1e-8  # the relative error in t and U that this margin keeps to
 CENTRE, REACH = TERMS, TERMS + 1  # a node's row holds its coefficients, then these two
 ROW = TERMS + 2
-GROUP = 8
+_GROUP = 8  # so many terms are kept or left out together
 
-Pairs = NDArray[np.uint8]
+Limits = tuple[float, ...]
 
 
 def _margin_for(tolerance: float) -> float:
@@ -57,22 +56,23 @@ def _margin_for(tolerance: float) -> float:
 
 
 @functools.cache
-def accuracy(tolerance: float) -> tuple[tuple[float, float], Pairs]:
-    """The margins of large and of small nodes, and how many pairs of terms a series needs.
+def accuracy(tolerance: float) -> tuple[tuple[float, float], Limits]:
+    """The margins of large and of small nodes, and how far out each group of terms is needed.
 
     A node's error is in proportion to its radius. So at a tolerance above the default, a small node
     may make a larger relative error, though not past 0.01, nor past 10 times the tolerance:
     the errors of many small nodes can add up.
 
-    Farther out, fewer terms give the same error. Entry j is for 256 (reach / distance)^2 < j + 1.
+    Farther out, fewer terms give the same error. For each group after the first, the limit is the
+    value of (distance / reach)^2 beyond which the earlier groups are enough, with a term to spare.
     """
     margin = _margin_for(tolerance)
     slack = min(max(tolerance / TOLERANCE, 1), 10, 0.01 / tolerance)
-    pairs = tuple(margin ** (2 * (TERMS / (n - 1) - 1)) for n in range(GROUP, TERMS, GROUP))
-    return (margin, _margin_for(slack * tolerance)), pairs
+    limits = tuple(margin ** (2 * (TERMS / (n - 1) - 1)) for n in range(_GROUP, TERMS, _GROUP))
+    return (margin, _margin_for(slack * tolerance)), limits
 
 
-MARGINS, PAIRS = accuracy(TOLERANCE)
+MARGINS, LIMITS = accuracy(TOLERANCE)
 
 # Probe points on the upper half of the unit circle, and the Fourier transform over them.
 _ANGLES = np.pi * (LANE_NUMBERS + 0.5) / WIDTH
@@ -98,7 +98,7 @@ def _can_begin(leaf: int, size: int) -> bool:
 
 
 @kernel(inline=True)
-def _series(node: Floats, x: Lanes, y: Lanes, square: Lanes, pairs: int) -> tuple[Lanes, Lanes]:
+def _series(node: Floats, x: Lanes, y: Lanes, square: Lanes, limits: Limits) -> tuple[Lanes, Lanes]:
     """The node's map at z - c = x + iy, of squared modulus `square`.
 
     A real polynomial at a complex point w needs only real arithmetic: divide it by the real
@@ -108,19 +108,18 @@ def _series(node: Floats, x: Lanes, y: Lanes, square: Lanes, pairs: int) -> tupl
     wx, wy = x * scale, -y * scale
     twice_real, norm = wx + wx, node[REACH] * scale
     newer = older = like(x, 0.0)
-    for group in range(TERMS // GROUP - 1, 0, -1):
-        if not every(square > node[REACH] * node[REACH] * pairs[group - 1]):
-            for k in range(GROUP * group + GROUP - 1, GROUP * group - 1, -1):
-                newer, older = twice_real * newer + (node[np.uint64(k)] - norm * older), newer
-    for k in range(GROUP - 1, 0, -1):
-        newer, older = twice_real * newer + (node[np.uint64(k)] - norm * older), newer
+    for first in range(TERMS - _GROUP, -1, -_GROUP):
+        if first and every(square > node[REACH] * node[REACH] * limits[first // _GROUP - 1]):
+            continue
+        for k in range(first + _GROUP - 1, max(first - 1, 0), -1):
+            newer, older = twice_real * newer + (node[np.uint64(k)] - norm * older), newer
     return x + (node[0] - norm * older) + wx * newer, y + wy * newer
 
 
 @kernel(inline=True)
 def _push(
     kind: int, tree: Floats, xs: Floats, ys: Floats, x: Lanes, y: Lanes,
-    first: int, last: int, size: int, pairs: Pairs,
+    first: int, last: int, size: int, limits: Limits,
 ) -> tuple[Lanes, Lanes]:  # fmt: skip
     """Put some lanes of points through the leaves first..last, trying a node of `size` first."""
     while first < last:
@@ -135,7 +134,7 @@ def _push(
             if not every(square > node[REACH] * node[REACH]):
                 size //= 2
                 continue
-            x, y = _series(node, offset, y, square, pairs)
+            x, y = _series(node, offset, y, square, limits)
             first += size
         size = first & -first  # the largest node that starts here
         while size > last - first:
@@ -145,7 +144,7 @@ def _push(
 
 @kernel(inline=True)
 def _move(
-    kind: int, tree: Floats, xs: Floats, ys: Floats, first: int, last: int, pairs: Pairs,
+    kind: int, tree: Floats, xs: Floats, ys: Floats, first: int, last: int, limits: Limits,
     other_x: Floats, other_y: Floats, start: int, stop: int,
 ) -> None:  # fmt: skip
     """Put the other points start..stop, and a few beyond, through the leaves first..last.
@@ -158,13 +157,13 @@ def _move(
         size *= 2
     while start < stop and (kind == TILTED or (stop - start + full - 1) // full % 2):
         x, y = load_full(other_x, start), load_full(other_y, start)
-        x, y = _push(kind, tree, xs, ys, x, y, first, last, size, pairs)
+        x, y = _push(kind, tree, xs, ys, x, y, first, last, size, limits)
         store(other_x, start, x)
         store(other_y, start, y)
         start += full
     for i in range(start, stop, 2 * full):
         many_x, many_y = load_two_full(other_x, i), load_two_full(other_y, i)
-        many_x, many_y = _push(kind, tree, xs, ys, many_x, many_y, first, last, size, pairs)
+        many_x, many_y = _push(kind, tree, xs, ys, many_x, many_y, first, last, size, limits)
         store(other_x, i, many_x)
         store(other_y, i, many_y)
 
@@ -178,7 +177,7 @@ def carry(
     The tree must have the default margin.
     """
     leaves, stop = min(count // WIDTH, len(tree) // 2), len(other_x) - WIDTH
-    _move(kind, tree, xs, ys, 0, leaves, PAIRS, other_x, other_y, 0, stop)
+    _move(kind, tree, xs, ys, 0, leaves, LIMITS, other_x, other_y, 0, stop)
     for i in range(0, stop, WIDTH):
         x, y = load(other_x, i), load(other_y, i)
         for k in range(WIDTH * leaves, count):
@@ -214,12 +213,12 @@ def _transform(node: Floats, x: Lanes, y: Lanes) -> None:
 
 @kernel(inline=True)
 def _fit_series(
-    kind: int, tree: Floats, xs: Floats, ys: Floats, first: int, size: int, pairs: Pairs
+    kind: int, tree: Floats, xs: Floats, ys: Floats, first: int, size: int, limits: Limits
 ) -> None:
     """Give a node its series, by putting the probes through its children."""
     node = tree[_row(first, size)]
     x, y = _probes(node)
-    _transform(node, *_push(kind, tree, xs, ys, x, y, first, first + size, size // 2, pairs))
+    _transform(node, *_push(kind, tree, xs, ys, x, y, first, first + size, size // 2, limits))
 
 
 @kernel(inline=True)
@@ -242,13 +241,13 @@ def _enclose_points(
         x, y = load(xs, i) - centre, load(ys, i)
         square = maximum(square, x * x + product(y, y))
     node = tree[_row(first, size)]
-    radius = sqrt(max(largest(square), centre * centre))
+    square_radius = max(largest(square), centre * centre)
     usual, least = margins
     margin = usual
-    if least < usual and radius * radius < 4 * t:  # the curve so far is about 2 sqrt(t) across
-        share = radius / (2 * sqrt(t))
-        margin = usual * share ** (1 / TERMS) if share > (least / usual) ** TERMS else least
-    node[CENTRE], node[REACH] = centre, margin * radius
+    if least < usual and square_radius < 4 * t:  # the curve so far is about 2 sqrt(t) across
+        is_tiny = square_radius < 4 * t * (least / usual) ** (2 * TERMS)
+        margin = least if is_tiny else usual * (square_radius / (4 * t)) ** (0.5 / TERMS)
+    node[CENTRE], node[REACH] = centre, margin * sqrt(square_radius)
 
 
 @kernel(inline=True)
@@ -279,7 +278,7 @@ def _unzip_leaf(
 @kernel
 def unzip_leaves(
     kind: int, tree: Floats, xs: Floats, ys: Floats, start: int, stop: int, t: float, t_max: float,
-    margins: tuple[float, float], pairs: Pairs,
+    margins: tuple[float, float], limits: Limits,
 ) -> tuple[int, float]:  # fmt: skip
     """Unzip the leaves start..stop, or until t_max. Returns the next leaf and the time.
 
@@ -296,7 +295,7 @@ def unzip_leaves(
         else:
             first = leaf - (leaf & -leaf)
             begin, end = here + full, WIDTH * (2 * leaf - first)
-        _move(kind, tree, xs, ys, first, leaf, pairs, xs, ys, begin, min(end, WIDTH * leaves))
+        _move(kind, tree, xs, ys, first, leaf, limits, xs, ys, begin, min(end, WIDTH * leaves))
 
         size = 1  # every node that begins here gets its disc
         while _can_begin(leaf, size) and leaf + size <= leaves:
@@ -316,7 +315,7 @@ def unzip_leaves(
 
         size = 4  # and every larger node that ends here gets its series
         while _can_begin(leaf + 1, size):
-            _fit_series(kind, tree, xs, ys, leaf + 1 - size, size, pairs)
+            _fit_series(kind, tree, xs, ys, leaf + 1 - size, size, limits)
             size *= 2
     return stop, t
 
@@ -345,14 +344,14 @@ def _enclose_interval(
 
 @kernel
 def build_leaves(
-    tree: Floats, xs: Floats, ys: Floats, start: int, stop: int, margin: float, pairs: Pairs
+    tree: Floats, xs: Floats, ys: Floats, start: int, stop: int, margin: float, limits: Limits
 ) -> None:
     """Make the nodes that begin at the leaves start..stop, given those of all later leaves."""
     for leaf in range(stop - 1, start - 1, -1):
         size = 1
         while _can_begin(leaf, size) and leaf + size <= len(tree) // 2:
             _enclose_interval(tree, xs, ys, leaf, size, margin)
-            _fit_series(GROWING, tree, xs, ys, leaf, size, pairs)
+            _fit_series(GROWING, tree, xs, ys, leaf, size, limits)
             size *= 2
 
 
@@ -361,7 +360,7 @@ def trace_leaves(
     tree: Floats,
     xs: Floats,
     ys: Floats,
-    pairs: Pairs,
+    limits: Limits,
     curve_x: Floats,
     curve_y: Floats,
     start: int,
@@ -379,5 +378,5 @@ def trace_leaves(
     leaves = len(tree) // 2
     for leaf in range(start, stop, 2):
         at = WIDTH * leaf
-        _move(GROWING, tree, xs, ys, leaf + 1, leaf + 2, pairs, curve_x, curve_y, at, at + WIDTH)
-        _move(GROWING, tree, xs, ys, leaf + 2, leaves, pairs, curve_x, curve_y, at, at + 2 * WIDTH)
+        _move(GROWING, tree, xs, ys, leaf + 1, leaf + 2, limits, curve_x, curve_y, at, at + WIDTH)
+        _move(GROWING, tree, xs, ys, leaf + 2, leaves, limits, curve_x, curve_y, at, at + 2 * WIDTH)

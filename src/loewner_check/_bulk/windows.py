@@ -132,7 +132,7 @@ def _window(
 
     xs, ys = parts[0, 0], parts[0, 1]
     _lay_out(curve, root, stride, 2, last, parts[0])
-    tree.unzip_leaves(VERTICAL, trees[0], xs, ys, 0, leaves, 0.0, inf, tree.MARGINS, tree.PAIRS)
+    tree.unzip_leaves(VERTICAL, trees[0], xs, ys, 0, leaves, 0.0, inf, tree.MARGINS, tree.LIMITS)
     work.mark_x[:], work.mark_y[:] = 0.0, 1.0
     tree.carry(VERTICAL, trees[0], xs, ys, size, work.mark_x, work.mark_y)
     v = complex(work.mark_x[0], work.mark_y[0])
@@ -147,7 +147,7 @@ def _window(
         for j in range(k):
             tree.carry(VERTICAL, trees[j], parts[j, 0], parts[j, 1], size, xs, ys)
         _, t = tree.unzip_leaves(
-            VERTICAL, trees[k], xs, ys, 0, leaves, t, end, tree.MARGINS, tree.PAIRS
+            VERTICAL, trees[k], xs, ys, 0, leaves, t, end, tree.MARGINS, tree.LIMITS
         )
         if not t < end:
             break
