@@ -9,17 +9,16 @@ _LEAST_HEIGHT = 1e-9  # in single precision: its fourth power is no denormal num
 
 
 @kernel(inline=True)
-def upper_root(real: Lanes, half_imag: Lanes, side: Lanes) -> tuple[Lanes, Lanes]:
-    """The square root of real + 2i half_imag with y >= 0 and x of the sign of `side`.
+def upper_root(real: Lanes, imag: Lanes, side: Lanes) -> tuple[Lanes, Lanes]:
+    """The square root of real + i imag with y >= 0 and x of the sign of `side`.
 
     The half-angle formula gives the larger component and a division the smaller, so a point
     squeezed against the real axis, as in a fjord, keeps all the digits of its height.
     """
-    half_real = 0.5 * real
-    half_modulus = sqrt(half_real * half_real + product(half_imag, half_imag))
+    modulus = sqrt(real * real + product(imag, imag))
     tiny = 1e-30 if is_single(real) else 1e-300  # or the tip would be 0/0
-    ratio = abs(half_imag) / (half_modulus + (abs(half_real) + tiny))  # smaller over larger
-    large = sqrt(half_modulus + abs(half_real))
+    ratio = abs(imag) / (modulus + (abs(real) + tiny))  # of the smaller to the larger
+    large = sqrt(0.5 * modulus + product(abs(real), 0.5))
     flat = real >= 0.0
     x = product(large, copysign(where(flat, 1.0, ratio), side))
     return x, product(large, where(flat, ratio, 1.0))
@@ -30,11 +29,11 @@ def remove_vertical(x: Lanes, y: Lanes, a: float, b: float) -> tuple[Lanes, Lane
     """h(z) = sqrt((z - a)^2 + b^2), which flattens the slit and sends its tip to 0."""
     p = x - a
     height = maximum(y, _LEAST_HEIGHT) if is_single(y) else y
-    return upper_root(p * p + product(b - y, b + y), p * height, p)
+    return upper_root(p * p + product(b - y, b + y), (p + p) * height, p)
 
 
 @kernel(inline=True)
 def grow_vertical(x: Lanes, y: Lanes, a: float, b: float) -> tuple[Lanes, Lanes]:
     """The inverse of h: a + sqrt(z^2 - b^2)."""
-    x, y = upper_root((x - b) * (x + b) - y * y, x * y, x)
+    x, y = upper_root((x - b) * (x + b) - y * y, (x + x) * y, x)
     return x + a, y
