@@ -51,10 +51,14 @@ def increments(kind: int, a: float, b: float) -> tuple[float, float]:
 
 
 @kernel(inline=True)
-def find_slit(kind: int, xs: Floats, ys: Floats, k: int, x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
-    """Store the first lane as slit k, and put the later lanes through it."""
+def find_slit(
+    kind: int, xs: Floats, ys: Floats, k: int, stop: int, x: Lanes, y: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Store the first lane as slit k, and put the later points, up to `stop`, through it."""
     a, b = lane(x, 0), lane(y, 0)
     xs[np.uint64(k)], ys[np.uint64(k)] = a, b
+    if k + 1 == stop:
+        return x, y
     return slit_map(kind, shifted(x), shifted(y), a, b)
 
 
@@ -79,9 +83,8 @@ def unzip_directly(kind: int, xs: Floats, ys: Floats, first: int, last: int, sto
     for start in range(first, last, WIDTH):
         end = min(start + WIDTH, last)
         x, y = load(xs, start), load(ys, start)
-        for k in range(start, end - 1):
-            x, y = find_slit(kind, xs, ys, k, x, y)
-        xs[end - 1], ys[end - 1] = lane(x, 0), lane(y, 0)
+        for k in range(start, end):
+            x, y = find_slit(kind, xs, ys, k, end, x, y)
         sweep(kind, xs, ys, start, end, stop)
 
 

@@ -258,17 +258,19 @@ def _unzip_leaf(
     """Find a leaf's slits and its series. Its points must have been through all earlier slits.
 
     Each slit has to wait for the one before. Meanwhile the points that come next go through the
-    slits, and so do the probes of the pair of leaves, which are returned.
+    slits. In single precision there is also time for the probes of the pair of leaves, which are
+    returned.
     """
     node, start = tree[_row(leaf, 1)], WIDTH * leaf
     x, y = load(xs, start), load(ys, start)
     probe_x, probe_y = _probes(node)
     for k in range(WIDTH):
         a, b = lane(x, 0), lane(y, 0)
-        x, y = find_slit(kind, xs, ys, start + k, x, y)
+        x, y = find_slit(kind, xs, ys, start + k, start + WIDTH, x, y)
         next_x, next_y = slit_map(kind, next_x, next_y, a, b)
         probe_x, probe_y = slit_map(kind, probe_x, probe_y, a, b)
-        pair_x, pair_y = slit_map(kind, pair_x, pair_y, a, b)
+        if is_single(x):
+            pair_x, pair_y = slit_map(kind, pair_x, pair_y, a, b)
     store(xs, start + WIDTH, next_x)
     store(ys, start + WIDTH, next_y)
     _transform(node, probe_x, probe_y)
@@ -304,7 +306,8 @@ def unzip_leaves(
         if leaf % 2:
             ahead = load_full(xs, after), load_full(ys, after)
             pair = _unzip_leaf(kind, tree, xs, ys, leaf, ahead[0], ahead[1], pair_x, pair_y)
-            _transform(tree[_row(leaf - 1, 2)], *pair)
+            if is_single(pair_x):
+                _transform(tree[_row(leaf - 1, 2)], *pair)
         else:
             pair_x, pair_y = _probes(tree[_row(leaf, min(2, leaves - leaf))])
             x, y = load(xs, after), load(ys, after)
@@ -313,7 +316,7 @@ def unzip_leaves(
         if t >= t_max:
             return leaf + 1, t
 
-        size = 4  # and every larger node that ends here gets its series
+        size = 4 if is_single(pair_x) else 2  # every larger node that ends here gets its series
         while _can_begin(leaf + 1, size):
             _fit_series(kind, tree, xs, ys, leaf + 1 - size, size, limits)
             size *= 2
@@ -328,16 +331,26 @@ def unzip_leaves(
 def _enclose_interval(
     tree: Floats, xs: Floats, ys: Floats, first: int, size: int, margin: float
 ) -> None:
-    """Give a node the disc across the real interval that its map folds into a hull."""
+    """Give a node a disc across the real interval that its map folds into a hull.
+
+    The slits come in runs. A run pushes an end of the interval no farther than one slit would that
+    had the run's whole capacity, and stood where the run comes nearest to that end.
+    """
     left = right = 0.0
     count = WIDTH * size
     if size > 1:  # go on from the interval of the child whose slits come earlier in time
         child = tree[_row(first + size // 2, size // 2)]
         left, right = child[CENTRE] - child[REACH] / margin, child[CENTRE] + child[REACH] / margin
         count //= 2
-    for k in range(WIDTH * first + count - 1, WIDTH * first - 1, -1):
-        left = -sqrt(min(left - xs[k], 0.0) ** 2 + ys[k] ** 2)
-        right = sqrt(max(right - xs[k], 0.0) ** 2 + ys[k] ** 2)
+    run = max(size // 2, 1)
+    for last in range(WIDTH * first + count - 1, WIDTH * first - 1, -run):
+        place = lowest = highest = xs[last]
+        square = ys[last] ** 2
+        for k in range(last - 1, last - run, -1):
+            place, square = place + xs[np.uint64(k)], square + ys[np.uint64(k)] ** 2
+            lowest, highest = min(lowest, place), max(highest, place)
+        left = lowest - place - sqrt(min(left - lowest, 0.0) ** 2 + square)
+        right = highest - place + sqrt(max(right - highest, 0.0) ** 2 + square)
     node = tree[_row(first, size)]
     node[CENTRE], node[REACH] = 0.5 * (left + right), 0.5 * margin * (right - left)
 
