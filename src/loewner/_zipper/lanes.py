@@ -13,13 +13,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core.cgutils import get_or_insert_function
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 16
 FULL_BYTES = 8 * WIDTH  # single precision fits twice as many lanes into the same registers
 LANE_NUMBERS = np.arange(float(WIDTH))
+_FEATURES = config.CPU_FEATURES  # type: ignore[attr-defined]
+HAS_ROOM_FOR_TWO = "+avx512f" in (get_host_cpu_features() if _FEATURES is None else _FEATURES)
 
 Lanes = Any  # for annotations
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)

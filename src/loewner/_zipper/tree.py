@@ -22,6 +22,7 @@ from .._checks import Floats
 from .._jit import kernel
 from .lanes import (
     FULL_BYTES,
+    HAS_ROOM_FOR_TWO,
     LANE_NUMBERS,
     WIDTH,
     Lanes,
@@ -149,13 +150,14 @@ def _move(
 ) -> None:  # fmt: skip
     """Put the other points start..stop, and a few beyond, through the leaves first..last.
 
-    Each map waits for the one before, so the more lanes that go together the better. The solver
-    for tilted slits takes only sixteen.
+    Each map waits for the one before, so the more lanes that go together the better, so long as
+    they fit in the registers. The solver for tilted slits takes only sixteen.
     """
     size, full = 1, FULL_BYTES // xs.itemsize
     while 2 * size <= last - first and _can_begin(first, 2 * size):
         size *= 2
-    while start < stop and (kind == TILTED or (stop - start + full - 1) // full % 2):
+    one_at_a_time = kind == TILTED or not HAS_ROOM_FOR_TWO
+    while start < stop and (one_at_a_time or (stop - start + full - 1) // full % 2):
         x, y = load_full(other_x, start), load_full(other_y, start)
         x, y = _push(kind, tree, xs, ys, x, y, first, last, size, limits)
         store(other_x, start, x)
