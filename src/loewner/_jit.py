@@ -11,6 +11,7 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 
@@ -40,7 +41,11 @@ def _cache_folder(sources: Path) -> str | None:
 class _QuickCache(FunctionCache):
     """Loads a kernel without first importing all that numba can compile, which takes 0.25 s."""
 
+    counts_references = False
+
     def load_overload(self, signature: Any, context: Any) -> Any:
+        if self.counts_references:
+            rtsys.initialize(context)
         with self._guard_against_spurious_io_errors():
             return self._load_overload(signature, context)
 
@@ -70,8 +75,9 @@ def kernel(
     previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
     try:
         compiled = numba.njit(**options)(function)
-        if folder and not random:  # counting references needs the rest of numba
+        if folder:
             compiled._cache = _QuickCache(function)
+            compiled._cache.counts_references = random
         return compiled
     finally:
         config.CACHE_DIR = previous

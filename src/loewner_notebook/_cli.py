@@ -91,9 +91,11 @@ def main(argv: list[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     words = sys.argv[1:] if argv is None else argv
-    if argv is None:  # collecting garbage would take a fifth of a short command's time
-        gc.set_threshold(100_000)
+    if argv is None:
+        gc.set_threshold(100_000)  # collecting garbage would take a fifth of a short command's time
         atexit.register(gc.freeze)
+        # If it finds this parser, jsonschema spends 0.7 s on it. No notebook's schema uses it.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     usual_hook, sys.unraisablehook = sys.unraisablehook, _interrupt_again
     try:
         with _loewner.make_context("loewner", list(words)) as context:
