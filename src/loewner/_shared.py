@@ -41,7 +41,7 @@ from ._statistics.brownian import CELLS, TENTHS, TESTS, mean_and_error, six_test
 from ._statistics.dependence import INDEPENDENT, correlation_time, is_dependent, without_repeats
 from ._statistics.memory import GROWTH, SEPARATION, extrapolation
 from ._zipper import NUMERICS as ZIPPER_NUMERICS
-from ._zipper import tree
+from ._zipper import slits, tree
 from ._zipper.api import checked_tolerance
 from ._zipper.charts import PastTheLimit
 from ._zipper.lanes import WIDTH

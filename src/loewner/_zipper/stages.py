@@ -58,11 +58,11 @@ def _laid_out(
 def _carried(
     kind: int, nodes: Floats, xs: Floats, ys: Floats, count: int, points: Curve, scale: float
 ) -> Curve:
-    """Where the first `count` slits take some other points."""
+    """Where the first `count` slits take some other points. The tree has the default accuracy."""
     if not len(points):
         return points
     x, y = _laid_out(points, 0.0, scale)
-    tree.carry(kind, nodes, xs, ys, count, x, y)
+    tree.carry(kind, nodes, xs, ys, count, tree.accuracy(tree.TOLERANCE)[1], x, y)
     moved = np.empty(len(points), np.complex128)
     np.multiply(x[: len(points)], 1 / scale, out=moved.real)
     np.multiply(y[: len(points)], 1 / scale, out=moved.imag)

@@ -73,8 +73,6 @@ def accuracy(tolerance: float) -> tuple[tuple[float, float], Limits]:
     return (margin, _margin_for(slack * tolerance)), limits
 
 
-MARGINS, LIMITS = accuracy(TOLERANCE)
-
 # Probe points on the upper half of the unit circle, and the Fourier transform over them.
 _ANGLES = np.pi * (LANE_NUMBERS + 0.5) / WIDTH
 _PROBE_X, _PROBE_Y = np.cos(_ANGLES), np.sin(_ANGLES)
@@ -172,20 +170,23 @@ def _move(
 
 @kernel
 def carry(
-    kind: int, tree: Floats, xs: Floats, ys: Floats, count: int, other_x: Floats, other_y: Floats
+    kind: int,
+    tree: Floats,
+    xs: Floats,
+    ys: Floats,
+    count: int,
+    limits: Limits,
+    other_x: Floats,
+    other_y: Floats,
 ) -> None:
-    """Put other points through the first `count` slits, by the nodes where there are any.
-
-    The tree must have the default margin.
-    """
+    """Put other points through the first `count` slits, by the nodes where there are any."""
     leaves, stop = min(count // WIDTH, len(tree) // 2), len(other_x) - WIDTH
-    _move(kind, tree, xs, ys, 0, leaves, LIMITS, other_x, other_y, 0, stop)
-    for i in range(0, stop, WIDTH):
-        x, y = load(other_x, i), load(other_y, i)
-        for k in range(WIDTH * leaves, count):
-            x, y = slit_map(kind, x, y, xs[k], ys[k])
-        store(other_x, i, x)
-        store(other_y, i, y)
+    _move(kind, tree, xs, ys, 0, leaves, limits, other_x, other_y, 0, stop)
+    for k in range(WIDTH * leaves, count):
+        for i in range(0, stop, WIDTH):
+            x, y = slit_map(kind, load(other_x, i), load(other_y, i), xs[k], ys[k])
+            store(other_x, i, x)
+            store(other_y, i, y)
 
 
 @kernel(inline=True)

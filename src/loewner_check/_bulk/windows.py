@@ -16,13 +16,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from loewner._shared import VERTICAL, WIDTH, Curve, Floats, kernel, tree
+from loewner._shared import VERTICAL, WIDTH, Curve, Floats, kernel, slits, tree
 
 DURATION = 0.2  # T / y^2, which keeps the future within a few R
 MOST_SLANT = 2.0  # |x| / y; a rule that looks only at the past biases nothing
 _LEAST_HEIGHT = 1e-8  # of V, below which too few digits are left
 _MOST_POINTS = 2**19  # in a window
-_MOST_PARTS = 100  # so a future is at most 99 times as long as its past
+_LONGEST_FUTURE = 99  # times the past
+_LEAST_FOR_A_TREE = 64  # slits in one part; fewer are quicker one by one
+_MARGINS, _LIMITS = tree.accuracy(1e-6)  # far finer than the statistics can tell
 
 # A row of results: x / y, the points in the past and in the future, the time reached, and the
 # increments of U and of D over each half of T. The row of a window that is skipped stays 0.
@@ -43,8 +45,9 @@ Roots = NDArray[Any]  # of the dtype ROOT
 class _Workspace(NamedTuple):
     """Scratch memory, which a kernel cannot allocate for itself."""
 
-    parts: Floats  # the points of each part of a window
-    trees: Floats  # the zipper's tree for each part
+    xs: Floats  # the points of a window, which the zipper turns into slits
+    ys: Floats
+    trees: Floats  # the zipper's trees, one after another
     mark_x: Floats  # the image of infinity, repeated to fill the zipper's vectors
     mark_y: Floats
 
@@ -73,23 +76,24 @@ def _point(curve: Curve, root: int, stride: int, k: int) -> complex:
 
 
 @kernel
-def _lay_out(curve: Curve, root: int, stride: int, first: int, last: int, w: Floats) -> None:
-    """Fill two rows with w, from the point `first` on. Any room after `last` repeats that point."""
+def _lay_out(
+    curve: Curve, root: int, stride: int, first: int, last: int, xs: Floats, ys: Floats
+) -> None:
+    """Fill xs and ys with w, from the point `first` on. Any room after `last` repeats it."""
     z0, z1 = curve[root], _point(curve, root, stride, 1)
-    for k in range(w.shape[1]):
+    for k in range(len(xs)):
         z = _point(curve, root, stride, min(first + k, last))
         image = _upper_root((z1 - z) * (z - z0).conjugate() * (1 / _norm(z - z0)))
-        w[0, k], w[1, k] = image.real, image.imag
+        xs[k], ys[k] = image.real, image.imag
 
 
 @kernel
-def _follow(parts: Floats, size: int, count: int, v: complex, row: Floats) -> None:
+def _follow(xs: Floats, ys: Floats, v: complex, row: Floats) -> None:
     """Add up the future's slits, carrying V through them, until T or until they run out."""
     unit = sqrt(DURATION) * v.imag
     v, t, half = v / unit, 0.0, 0
-    for k in range(count):
-        part, place = divmod(k, size)
-        a, b = parts[part, 0, place] / unit, parts[part, 1, place] / unit
+    for k in range(len(xs)):
+        a, b = xs[k] / unit, ys[k] / unit
         moved = _upper_root((v - a) * (v - a) + b * b)
         dt, dd = 0.25 * b * b, 0.5 * (a + moved.real - v.real)  # Re V moves at twice D's rate
         if isnan(dt):  # the curve has come back to its root
@@ -108,6 +112,42 @@ def _follow(parts: Floats, size: int, count: int, v: complex, row: Floats) -> No
         v, t = moved, t + dt
 
 
+@kernel(inline=True)
+def _in_leaves(count: int) -> int:
+    return (count + WIDTH - 1) // WIDTH
+
+
+@kernel(inline=True)
+def _end_of_part(first: int) -> int:
+    """Where the part of a future ends that begins at `first`. Each is longer than the last."""
+    return first + WIDTH * _in_leaves(first // 2)
+
+
+@kernel(inline=True)
+def _rows_of(first: int, stop: int) -> slice:
+    """The rows for the tree of the slits first..stop, or none if they are few."""
+    leaves = _in_leaves(stop - first) if stop - first >= _LEAST_FOR_A_TREE else 0
+    return slice(2 * first // WIDTH, 2 * (first // WIDTH + leaves))
+
+
+@kernel
+def _unzip(work: _Workspace, first: int, stop: int, t: float, end: float) -> float:
+    """Find the slits first..stop, or those up to the time `end`. Returns the time after them."""
+    nodes, xs, ys = work.trees[_rows_of(first, stop)], work.xs[first:], work.ys[first:]
+    if leaves := len(nodes) // 2:
+        _, t = tree.unzip_leaves(VERTICAL, nodes, xs, ys, 0, leaves, t, end, _MARGINS, _LIMITS)
+        return t
+    slits.unzip_directly(VERTICAL, xs, ys, 0, stop - first, stop - first)
+    return slits.elapsed(VERTICAL, xs, ys, 0, stop - first, t)
+
+
+@kernel
+def _carry(work: _Workspace, first: int, stop: int, x: Floats, y: Floats) -> None:
+    """Put points through the slits first..stop."""
+    nodes = work.trees[_rows_of(first, stop)]
+    tree.carry(VERTICAL, nodes, work.xs[first:], work.ys[first:], stop - first, _LIMITS, x, y)
+
+
 @kernel
 def _window(
     curve: Curve, root: int, stride: int, available: int, radius: float, work: _Workspace,
@@ -115,8 +155,8 @@ def _window(
 ) -> None:  # fmt: skip
     """Fill in one row. `available` points follow the root.
 
-    How far the future goes is not known beforehand. So the curve is unzipped in parts as long as
-    the past, which is part 0, and each goes through the trees of those before it.
+    How far the future goes is not known beforehand. So it is unzipped in parts, and each goes
+    through the slits of the past and of the parts before it.
     """
     last = 2
     while last < available and _norm(_point(curve, root, stride, last) - curve[root]) < radius**2:
@@ -124,34 +164,31 @@ def _window(
     if last >= available:
         return
     size = last - 1
-    leaves = (size + WIDTH - 1) // WIDTH
-    n_parts, length = (available - 2) // size + 1, WIDTH * (leaves + 1)
-    n_parts = min(n_parts, _MOST_PARTS, len(work.trees) // (2 * leaves * tree.ROW))
-    parts = work.parts[: n_parts * 2 * length].reshape((n_parts, 2, length))
-    trees = work.trees[: n_parts * 2 * leaves * tree.ROW].reshape((n_parts, 2 * leaves, tree.ROW))
-
-    xs, ys = parts[0, 0], parts[0, 1]
-    _lay_out(curve, root, stride, 2, last, parts[0])
-    tree.unzip_leaves(VERTICAL, trees[0], xs, ys, 0, leaves, 0.0, inf, tree.MARGINS, tree.LIMITS)
+    present = WIDTH * _in_leaves(size)  # where the future begins in the workspace
+    _lay_out(curve, root, stride, 2, last, work.xs[:present], work.ys[:present])
+    _unzip(work, 0, size, 0.0, inf)
     work.mark_x[:], work.mark_y[:] = 0.0, 1.0
-    tree.carry(VERTICAL, trees[0], xs, ys, size, work.mark_x, work.mark_y)
+    _carry(work, 0, size, work.mark_x, work.mark_y)
     v = complex(work.mark_x[0], work.mark_y[0])
     if not (v.imag > _LEAST_HEIGHT and abs(v.real) <= MOST_SLANT * v.imag):
         return
     row[SLANT], row[PAST] = v.real / v.imag, last
 
-    t, end, stop = 0.0, DURATION * v.imag**2, last
-    for k in range(1, n_parts):
-        xs, ys, stop = parts[k, 0], parts[k, 1], min(last + k * size, available)
-        _lay_out(curve, root, stride, 2 + k * size, stop, parts[k])
-        for j in range(k):
-            tree.carry(VERTICAL, trees[j], parts[j, 0], parts[j, 1], size, xs, ys)
-        _, t = tree.unzip_leaves(
-            VERTICAL, trees[k], xs, ys, 0, leaves, t, end, tree.MARGINS, tree.LIMITS
-        )
-        if not t < end:
-            break
-    _follow(parts[1:], size, stop - last, v, row)
+    count = min(available - last, _LONGEST_FUTURE * size)
+    t, end, first = 0.0, DURATION * v.imag**2, present
+    while t < end and first < present + count:
+        stop = min(_end_of_part(first), present + WIDTH * _in_leaves(count))
+        point = last + 1 + first - present
+        _lay_out(curve, root, stride, point, last + count, work.xs[first:stop], work.ys[first:stop])
+        xs, ys = work.xs[first : stop + WIDTH], work.ys[first : stop + WIDTH]  # with spare room
+        _carry(work, 0, size, xs, ys)
+        earlier = present
+        while earlier < first:
+            _carry(work, earlier, _end_of_part(earlier), xs, ys)
+            earlier = _end_of_part(earlier)
+        t, first = _unzip(work, first, stop, t, end), stop
+    stop = min(first, present + count)
+    _follow(work.xs[present:stop], work.ys[present:stop], v, row)
 
 
 @kernel
@@ -165,8 +202,9 @@ def _windows(points: Curve, roots: Roots, radius: float, work: _Workspace, rows:
 def measure(points: Curve, roots: Roots, radius: float) -> Floats:
     """Unzip the window of this radius at each root, and return a row of results for each."""
     longest = min(int(roots["available"].max(initial=0)), _MOST_POINTS)
-    length = 2 * (longest // WIDTH + 2 * _MOST_PARTS) * tree.ROW
-    work = _Workspace(np.empty(length), np.empty(length), np.empty(2 * WIDTH), np.empty(2 * WIDTH))
+    leaves = longest // WIDTH + 4
+    xs, ys = np.zeros((2, WIDTH * leaves))
+    work = _Workspace(xs, ys, tree.empty_tree(leaves), np.empty(2 * WIDTH), np.empty(2 * WIDTH))
     rows = np.zeros((len(roots), 8))
     _windows(points, roots, radius, work, rows)
     return rows
