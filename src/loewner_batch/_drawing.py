@@ -2,9 +2,10 @@
 
 import contextlib
 import functools
+import importlib
 import itertools
 import random
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,18 +28,10 @@ class Behaviour:
 
 
 def _seed_numba(for_numpy: int, for_random: int) -> None:
-    np.random.seed(for_numpy)  # noqa: NPY002
-    random.seed(for_random)
-
-
-@functools.cache
-def _numba_seeder() -> Callable[[int, int], None]:
-    """Numba's two generators belong to the thread, and only compiled code can seed them."""
-    import numba
-
-    with contextlib.suppress(RuntimeError):  # there may be nowhere to cache it
-        return numba.njit(cache=True)(_seed_numba)
-    return numba.njit(_seed_numba)
+    """Seed numba's two generators for this thread. A compiled call of `seed` is slow to load."""
+    helpers = importlib.import_module("numba._helperlib")
+    helpers.rnd_seed(helpers.rnd_get_np_state_ptr(), for_numpy)
+    helpers.rnd_seed(helpers.rnd_get_py_state_ptr(), for_random)
 
 
 def generators_of(code: Any) -> list[Any]:
@@ -102,7 +95,7 @@ def drawn(
     generators = [np.random.default_rng(key) for key in keys]
     unused = _state_of(generators[0])
     seeds = np.random.SeedSequence(keys[0], spawn_key=[2**31]).generate_state(2 + len(others))
-    _numba_seeder()(*seeds[:2].tolist())
+    _seed_numba(*seeds[:2].tolist())
     with contextlib.ExitStack() as stack:
         for generator, seed in zip(others, seeds[2:].tolist(), strict=True):
             stack.enter_context(_seeded(generator, seed))

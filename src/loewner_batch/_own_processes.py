@@ -169,9 +169,13 @@ class InOwnProcesses(BlackBox):
     def rest(self) -> None:
         for process in list(self._busy):
             process.kill()
+        idle = []
         for processes in (self._unused, *self._idle.values()):
             while processes:
-                processes.pop().close()
+                idle.append(processes.pop())
+                idle[-1].dismiss()
+        for process in idle:
+            process.close()
 
     def _draw(self, keys: Keys, count: int) -> Generator[Any, None, None]:
         with self._process("draw") as process:

@@ -58,6 +58,12 @@ class Process:
         self.is_ready = True
         self.report: Report
 
+    def dismiss(self) -> None:
+        """Tell the process to end. Unlike `close`, this does not wait for it."""
+        child: Any = self._child
+        with contextlib.suppress(OSError):
+            child.stdin.close()
+
     def kill(self) -> None:
         if self.close.detach():
             _end(self._child, self._lifeline, 0)
