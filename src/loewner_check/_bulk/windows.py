@@ -134,7 +134,8 @@ def _rows_of(first: int, stop: int) -> slice:
 def _unzip(work: _Workspace, first: int, stop: int, t: float, end: float) -> float:
     """Find the slits first..stop, or those up to the time `end`. Returns the time after them."""
     nodes, xs, ys = work.trees[_rows_of(first, stop)], work.xs[first:], work.ys[first:]
-    if leaves := len(nodes) // 2:
+    if len(nodes):
+        leaves = len(nodes) // 2
         _, t = tree.unzip_leaves(VERTICAL, nodes, xs, ys, 0, leaves, t, end, _MARGINS, _LIMITS)
         return t
     slits.unzip_directly(VERTICAL, xs, ys, 0, stop - first, stop - first)
