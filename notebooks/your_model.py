@@ -292,7 +292,8 @@ if family.others:
 # the critical one. That does not mean that there is an SLE for every $\kappa$ in between. The fall is
 # steeper, and nearer to $b = 1$, in a larger box. Such an interface looks more nearly critical in its
 # small parts than as a whole, so its effective $\kappa$ depends on $T$ as well as on $L$. Where the
-# small parts clearly contradict the whole, $\kappa$ is withheld and the point is hollow.
+# small parts clearly contradict the whole in the largest box, $\kappa$ is withheld at every size, and
+# the points are hollow.
 #
 # ## What does κ tend to?
 #
@@ -397,7 +398,8 @@ if family.size:
 # | passage | The chance that it passes to the left of a point follows Schramm's formula. |
 #
 # Each value is taken to its limit by the same rule. The four *disagree* if two error bars do not
-# meet, or if a value is withheld at the largest size because another contradicts it.
+# meet, or if a value is withheld at the largest size because another contradicts it. No method then
+# gives a limit.
 
 # %%
 by_method = family.methods()  # at each point
@@ -410,7 +412,9 @@ if len(estimates):
     keys = [*family.others, "method"]
     both = estimates.merge(largest.drop_duplicates(keys, keep="last"), on=keys)
     shown = arguments_of(both, keys)
-    shown["at the largest size"] = list(map(typeset, both.effective_kappa, both.effective_error))
+    shown["effective κ at the largest size"] = list(
+        map(typeset, both.effective_kappa, both.effective_error)
+    )
     shown["limit of κ"] = list(map(typeset, both.kappa, both.error))
     shown["finding"] = both.finding
     caption = rf"""Four values of $\kappa$ for {TEXT[None]}, from the driving function, the fractal

@@ -58,9 +58,21 @@ def test_true_walks_agree_and_sheared_ones_do_not():
     assert estimates.method[:4].tolist() == ["driving", "dimension", "winding", "passage"]
     true = estimates[:4].dropna()
     assert len(true) >= 3 and (abs(true.kappa - 2) < true.error).all()
+    assert estimates.kappa[4:].isna().all()
+    stored = pd.read_csv("out/data/sweep.csv")
+    assert stored.kappa.notna().tolist() == [True] * 3 + [False] * 3
     rows = made["evidence"].query("shear == 0 and L == 160").set_index(["quantity", "x"])
     assert rows.value["kappa", 1] == pytest.approx(made["sweep"].effective_kappa[2], rel=1e-5)
     assert rows.value["passage", 45] == pytest.approx(0.75 + 0.5 / np.pi, abs=0.04)  # for kappa 2
+
+
+def test_a_small_size_gets_no_kappa_if_a_larger_one_shows_a_crossover():
+    model, options = f"{ROOT}/data/examples/ising.py:wall(b=0.85)", {"size_parameter": "L"}
+    alone = run_notebook("your_model", "out", model=model, over={"L": [8]}, **options)["sweep"]
+    both = run_notebook("your_model", "out", model=model, over={"L": [8, 32]}, **options)["sweep"]
+    assert alone.cause[0] == "" and both.effective_kappa[0] == alone.effective_kappa[0] < 5
+    assert both.cause.tolist() == ["methods_disagree", "domain_in_doubt"] and not both.kappa.count()
+    assert "methods_disagree" in pd.read_csv("out/data/caveats.csv").cause.tolist()
 
 
 def series(**by_method):
@@ -85,8 +97,8 @@ LEVEL = (3, 3, 3, "")
     [
         ({}, "agree", 4),
         ({"passage": (np.nan, np.nan, np.nan, "not_chordal")}, "agree", 3),
-        ({"winding": (3.6, 3.6, 3.6, "")}, "disagree", 4),
-        ({"passage": (3, 3, 3, "contradicted")}, "disagree", 3),
+        ({"winding": (3.6, 3.6, 3.6, "")}, "disagree", 0),
+        ({"passage": (3, 3, 3, "contradicted")}, "disagree", 0),
         ({"driving": (3, 3, 3, "variance_not_level")}, "cannot be told", 3),
         ({"driving": (3.5, 4.2, 5, "domain_in_doubt")}, "disagree", 0),  # a crossover
         (dict.fromkeys(["dimension", "winding"], (3, 3, 3, "few_steps")), "cannot be told", 2),

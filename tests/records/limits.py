@@ -6,7 +6,9 @@ This prints the record that the manual's page on sweeps quotes. It takes about t
 cores, and pytest does not run it. Each run takes the path of the notebook your_model.
 """
 
+import contextlib
 import functools
+import io
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -21,8 +23,7 @@ from loewner_notebook._models.grid import models_at
 from loewner_notebook._models.limits import limits_of
 from loewner_notebook._models.loading import _keep_nothing
 from loewner_notebook._models.plan import Request, Sampling
-from loewner_notebook._models.point import Observed
-from loewner_notebook._models.prepared import prepare
+from loewner_notebook._models.sweep_work import Work
 from loewner_notebook._shipped_files import SHIPPED
 
 sys.path.insert(0, str(SHIPPED / "data" / "examples"))
@@ -61,24 +62,23 @@ def measure(u, far_apart):
     return {"kappa": fit.kappa, "error": fit.error, **loewner.brownian_tests(far_apart, TENTHS)}
 
 
+def by_increments(point):
+    kappa, error = point.mean(np.sum(np.diff(point.u(20), prepend=0) ** 2, axis=1))
+    yield {"kappa": kappa, "error": error}
+
+
 def one_sweep(family, seed):
     """The three tables. That of the points also has a fit to twenty increments of U."""
     given, sizes, _, _ = FAMILIES[family]
-    rows, values = [], []
-    for size in sizes:
-        (model,) = models_at(given, [{"L": size}], {}, _keep_nothing)
-        with tempfile.TemporaryDirectory() as cache:
-            where = {"cache": Path(cache), "workers": 1, "scheduler": None, "progress": False}
-            request, sampling = Request(seed, [1.0], "stretch"), Sampling(2000, 500, 1e-3)
-            point = Observed(prepare(model, request, sampling, where))
-        row, name = point.row(measure), {"L": size, "model": model.__name__}
-        kappa, error = point.mean(np.sum(np.diff(point.u(20), prepend=0) ** 2, axis=1))
-        rows.append(
-            name | row | {"increments": kappa, "increments_error": error + row["allowance"]}
-        )
-        values += [name | value for value in point.values(row)]
-    points = pd.DataFrame(rows)
-    return points, *limits_of(points, pd.DataFrame(values), [], "L", 0.01)
+    points, request = [{"L": size} for size in sizes], Request(seed, [1.0], "stretch")
+    models, sampling = models_at(given, points, {}, _keep_nothing), Sampling(2000, 500, 1e-3)
+    with tempfile.TemporaryDirectory() as cache, contextlib.redirect_stderr(io.StringIO()):
+        where = {"cache": Path(cache), "workers": 1, "scheduler": None, "progress": False}
+        work = Work(points, models, [request] * len(sizes), sampling, where, None, "L")
+        tables, increments = work.tables(measure), work.apply(by_increments, measure)
+    sweep = tables["sweep"].assign(increments=increments.kappa)
+    sweep["increments_error"] = increments.error + sweep.allowance
+    return sweep, *limits_of(sweep, tables["sweep_methods"], [], "L", 0.01)
 
 
 def covering(kappa, error, truth):
@@ -96,8 +96,8 @@ def record(first_seed=49_000):
             print(f"  limits by {method}: {covering(rows.kappa, rows.error, truth)}")
         given = points.dropna(subset="kappa")
         print(f"  single sizes, the paper's fit: {covering(given.kappa, given.error, truth)}")
-        by_increments = covering(given.increments, given.increments_error, truth)
-        print(f"  single sizes, the increments: {by_increments}", flush=True)
+        of_increments = covering(given.increments, given.increments_error, truth)
+        print(f"  single sizes, the increments: {of_increments}", flush=True)
 
 
 if __name__ == "__main__":

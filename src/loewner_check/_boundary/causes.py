@@ -19,6 +19,8 @@ WITHHOLDING = OF_THE_CURVES | {  # the driving function gives none; the first fo
 }
 OF_THE_LATTICE = ("few_steps", "smooth_between_walls")  # these fade as the curves grow
 IN_SHORT = WITHHOLDING | {
+    # This withholds every kappa of a sweep's series of sizes.
+    "methods_disagree": "the four methods disagree",
     # These withhold the estimate of one of the other methods.
     "contradicted": "another measure of the curves contradicts it",
     "no_power_law": "it changes from scale to scale",

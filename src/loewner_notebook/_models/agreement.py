@@ -43,19 +43,3 @@ def agreement_of(
     if "driving" not in sharp or len(sharp) < _LEAST_METHODS:
         return UNKNOWN
     return AGREE if by_method["driving"].effective_kappa.count() >= _LEAST_SIZES else UNKNOWN
-
-
-def is_crossing_over(by_method: Mapping[str, pd.DataFrame]) -> bool:
-    """Whether the driving function's value moves away from the dimension's as the size grows.
-
-    The dimension and the winding are measured at small scales, so they then miss the limit.
-    """
-    if not {"driving", "dimension"} <= by_method.keys():
-        return False
-    driving = by_method["driving"].dropna(subset="effective_kappa")
-    dimension = by_method["dimension"].dropna(subset="effective_kappa")
-    if len(driving) < 2 or not len(dimension):
-        return False
-    gaps = (driving.effective_kappa - dimension.effective_kappa.iloc[-1]).abs()
-    errors = driving.random_error
-    return bool(gaps.iloc[-1] - gaps.iloc[0] > math.hypot(errors.iloc[0], errors.iloc[-1]))

@@ -16,7 +16,7 @@ from .._running.parameters import REDRAWING, SETTINGS, as_list, literal
 from .._running.run import Run
 from .._shipped_files import NOTEBOOKS, committed_text, is_clone
 from .functions import GivenFunction, as_it_is_now
-from .options import LateAssignments, warn_of_mixed_names
+from .options import LateAssignments, check_for_mixed_names
 from .variables import variables_of
 
 _USUAL_GIGABYTES = 2  # of curves that a run may keep
@@ -55,7 +55,7 @@ class Host:
                 model.logs = self._run.out_dir.absolute() / "logs"
         kept = [model.variables for model in models if isinstance(model, GivenFunction)]
         names, script = [*self._run.sizes, *SETTINGS], self._script()
-        warn_of_mixed_names(self._namespace, self._run, kept, script)
+        check_for_mixed_names(self._namespace, self._run, kept, script)
         self._late = LateAssignments(self._namespace, names, kept, script)
 
     def report_late_assignments(self) -> None:

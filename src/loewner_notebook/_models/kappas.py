@@ -29,6 +29,16 @@ def columns_of(effective: KappaFit, judgement: Judgement) -> dict[str, Any]:
     }
 
 
+def withheld(table: pd.DataFrame, rows: pd.Series, cause: str) -> pd.DataFrame:
+    """A table in which some rows have no kappa, for a cause that their own curves did not show."""
+    return table.assign(
+        kappa=table.kappa.mask(rows),
+        error=table.error.mask(rows),
+        cause=table.cause.mask(rows, cause),
+        caveats=table.caveats.mask(rows, (table.caveats + f" {cause}").str.strip()),
+    )
+
+
 def upgraded(table: pd.DataFrame) -> pd.DataFrame:
     """A table of an earlier release, in which each kappa that has a grave caveat is withheld."""
     if "effective_kappa" in table:

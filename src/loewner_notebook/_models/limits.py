@@ -10,7 +10,7 @@ from scipy import stats
 from loewner._shared import CELLS, TESTS, Floats
 from loewner_check._shared import OF_THE_LATTICE, in_short
 
-from .agreement import DISAGREE, agreement_of, is_crossing_over
+from .agreement import DISAGREE, agreement_of
 
 _LEAST_SIZES = 3
 _SPAN = 4  # the fit takes the sizes from a quarter of the largest up, and three at the least
@@ -136,9 +136,9 @@ def _of_one_series(
         found["driving"] = _withheld("a rejection stays")
         del by_method["driving"]
     agreement = agreement_of(by_method, found)
-    if agreement == DISAGREE and is_crossing_over(by_method):
+    if agreement == DISAGREE:
         for method in [method for method in found if not math.isnan(found[method]["kappa"])]:
-            found[method] = _withheld("the curves change with their size")
+            found[method] = _withheld(in_short("methods_disagree"))
     row = found["driving"] | {"agreement": agreement, "rejection": fate, "n_sizes": len(done)}
     return row | {"caveats": " ".join(dict.fromkeys(" ".join(points.caveats).split()))}, found
 

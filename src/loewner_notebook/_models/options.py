@@ -13,6 +13,8 @@ from .._running.run import Run
 from .plan import Request, Sampling
 from .variables import KeptVariables, names_bound_in
 
+_HARMLESS = {"seed", "n_samples", "chunk_size"}  # a run is right with any value of these
+
 
 def reader_options(size: SimpleNamespace) -> dict[str, Any]:
     given = getattr(size, "read_options", None) or {}
@@ -37,15 +39,16 @@ def sampling_of(size: SimpleNamespace) -> Sampling:
     return Sampling(size.n_samples, size.chunk_size, size.tolerance, chance("level", size.level))
 
 
-def warn_of_mixed_names(
+def check_for_mixed_names(
     namespace: Mapping[str, Any], run: Run, kept: list[KeptVariables], script: str
 ) -> None:
-    """Report a model's variable that has set a parameter, and a model under the wrong name."""
-    for name in sorted({name for variables in kept for name in variables.values} & {*run.changed}):
-        print(
-            f"Warning: your model reads {name}, which is also a parameter of this notebook. So the "
-            f"run too has {name} = {run.changed[name]!r}. If you did not mean that, rename yours.",
-            file=sys.stderr,
+    """Refuse a model's variable that has set a parameter. Report a model under the wrong name."""
+    read = {name for variables in kept for name in variables.values}
+    for name in sorted(read & run.changed.keys() - _HARMLESS):
+        raise ValueError(
+            f"your model reads the variable {name}, which is also a parameter of this notebook, so "
+            f"the whole run would have {name} = {run.changed[name]!r}. Give the model's variable "
+            "another name, and run the notebook again from its parameter cell"
         )
     right, wrong = ("models", "model") if "models" in run.sizes else ("model", "models")
     if script and wrong in namespace.keys() - names_bound_in(script) and right not in run.changed:

@@ -82,7 +82,9 @@ class Sweep:
         self.size = column.get(size_parameter or "")
         self.others = [name for name in self._grid if name != self.size]
         sampling, where = options.sampling_of(study.size), study.host.where_for(models)
-        self._work = Work(points_of(self._grid), models, requests, sampling, where, statistics)
+        self._work = Work(
+            points_of(self._grid), models, requests, sampling, where, statistics, self.size
+        )
         self._measure: Any = None
         self._tables: dict[str, pd.DataFrame] = {}  # those that were made with that measure
         self._keys: dict[str, Any] = {
@@ -90,7 +92,10 @@ class Sweep:
             "over": list(grid.items()),
             "seed": study.size.seed,
         }
-        self._keys |= sampling._asdict() | {"statistics": statistics}
+        self._keys |= sampling._asdict() | {
+            "statistics": statistics,
+            "size_parameter": size_parameter,
+        }
         self._keys |= {key: getattr(study.size, key) for key in ("domain", "bounds", "last_time")}
 
         given, function = study.look.labels, models[0].__name__.partition("(")[0]

@@ -12,8 +12,10 @@ from loewner import FewSamplesWarning
 from loewner._shared import TESTS, Doubt
 from loewner_batch import BlackBox, HasDigest, Workers, brief_interrupt, progress_bar
 
-from . import caveats
+from . import caveats, kappas
+from .agreement import DISAGREE
 from .grid import Point
+from .limits import limits_of
 from .plan import Request, Sampling
 from .point import METHODS, Measure, Observed
 from .prepared import Prepared, prepare
@@ -25,6 +27,12 @@ _KAPPAS = ["kappa", "error", "effective_kappa", "effective_error", "random_error
 _COUNTS = ["n_samples", "n_effective", "n_tested"]
 COLUMNS = [*_KAPPAS, "rough_kappa", "rough_error", *_COUNTS, "last_time", "mean_steps", "domain"]
 COLUMNS += [*TESTS, "cause", "caveats", "model"]
+_DISAGREEMENT = Doubt(
+    "methods_disagree",
+    "Over the sizes of this series, the four methods do not give one value of kappa. So the curves "
+    "are not SLE at these sizes, or their domain is not the one that was taken. A size at which "
+    "that does not yet show has only an effective value.",
+)
 
 
 def _failed(error: Exception, name: str) -> Parts:
@@ -48,16 +56,20 @@ def _with_statistics(row: dict[str, Any], means: dict[str, Any], point: Point) -
 
 
 class Work(HasDigest):
-    """`where` names the cache, the workers, the scheduler and the room for curves."""
+    """`where` names the cache, the workers, the scheduler and the room for curves.
+
+    `size` is the argument of the points that is the size of the system, if there is one.
+    """
 
     __name__, digest = "sweep", ""
 
     def __init__(
         self, points: list[Point], models: list[Any], requests: list[Request], sampling: Sampling,
-        where: dict[str, Any], statistics: Any,
+        where: dict[str, Any], statistics: Any, size: str | None,
     ) -> None:  # fmt: skip
         self._points, self._models, self._requests = points, models, requests
         self._sampling, self._where, self._statistics = sampling, where, statistics
+        self._size = size
         self._prepared: dict[int, Prepared] = {}  # the points that have not failed
         self._tables: dict[Measure, dict[str, pd.DataFrame]] = {}
 
@@ -121,6 +133,14 @@ class Work(HasDigest):
             for row in rows
         )
 
+    def _in_disagreeing_series(self, sweep: pd.DataFrame, values: pd.DataFrame) -> pd.Series:
+        """Which points belong to a series of several sizes whose four values disagree."""
+        others = [name for name in self._points[0] if name != self._size]
+        limits, _ = limits_of(sweep, values, others, self._size, self._sampling.level)
+        disagrees = ((limits.agreement == DISAGREE) & (limits.n_sizes > 1)).to_numpy()
+        series = sweep.groupby(others, sort=False).ngroup() if others else [0] * len(sweep)
+        return pd.Series(disagrees[series])
+
     def tables(self, measure: Measure) -> dict[str, pd.DataFrame]:
         """The tables `sweep`, `sweep_methods`, `sweep_caveats` and `sweep_curves`."""
         if measure in self._tables:
@@ -136,10 +156,11 @@ class Work(HasDigest):
                 f"every point failed. The first was {doubts.model[0]}: {doubts.message[0]}"
             )
         columns = list(dict.fromkeys([*self._points[0], *COLUMNS, *tables["sweep"]]))
-        tables["sweep"] = (
-            tables["sweep"].reindex(columns=columns).astype(dict.fromkeys(_COUNTS, "Int64"))
-        )
-        tables["sweep_caveats"] = doubts.astype(str)
+        sweep = tables["sweep"].reindex(columns=columns).astype(dict.fromkeys(_COUNTS, "Int64"))
+        is_belied = self._in_disagreeing_series(sweep, tables["sweep_methods"]) & sweep.cause.eq("")
+        tables["sweep"] = kappas.withheld(sweep, is_belied, _DISAGREEMENT.cause)
+        further = caveats.as_table((model, *_DISAGREEMENT) for model in sweep.model[is_belied])
+        tables["sweep_caveats"] = pd.concat([doubts.astype(str), further], ignore_index=True)
         self._tables[measure] = tables
         return tables
 
