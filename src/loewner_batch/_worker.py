@@ -5,6 +5,7 @@ It is sent a `Recipe` and then requests, as pickles. It answers each with any nu
 """
 
 import functools
+import gc
 import importlib
 import importlib.util
 import inspect
@@ -67,7 +68,10 @@ class _Model:
     def load(self, recipe: Recipe) -> Iterator[Any]:
         """Yields the function's file and its signature, which is None if it does not say."""
         sys.path += [entry for entry in recipe.path if entry not in sys.path]
+        gc.disable()  # going through numba's objects, now and at the exit, would take 0.2 s
         guard_numba_cache()
+        gc.freeze()
+        gc.enable()
         if isinstance(recipe.place, bytes):
             self._plain, file = pickle.loads(recipe.place), None
         else:

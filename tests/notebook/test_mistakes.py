@@ -43,8 +43,8 @@ def test_an_error_of_the_users_own_code_keeps_its_traceback(outputs):
     assert "most recent call last" in text_of(outputs["own error"])
 
 
-def test_a_variable_that_is_also_a_parameter_is_reported(outputs):
-    assert "your model reads level" in text_of(outputs["a variable"])
+def test_a_variable_that_is_also_a_parameter_is_refused(outputs):
+    assert "reads the variable level, which is also a parameter" in outputs["a variable"][-1].evalue
 
 
 def test_the_singular_of_models_is_reported(outputs):

@@ -380,14 +380,6 @@ def test_a_model_in_a_cell_keeps_its_variables_and_a_late_one_is_reported(tmp_pa
     assert found == pytest.approx(loewner.fit_kappa(u, times).kappa, rel=1e-3)
 
 
-def test_a_models_variable_may_not_set_a_parameter_of_the_run():
-    script = (ROOT / "notebooks/your_model.py").read_text("utf-8")
-    parameters, _, rest = script.partition('# %% jupyter={"source_hidden": true}\n# Set-up.')
-    cell = "level = 0.5\ndef model(rng):\n    return [0, 1j, level + 2j]\n"
-    with pytest.raises(ValueError, match="variable level, which is also a parameter"):
-        exec(parameters + cell + rest, {"__name__": "__main__"})
-
-
 def test_a_path_from_the_projects_folder_works_among_its_notebooks(tmp_path, monkeypatch):
     write("models/m.py", f"def f(rng):\n    return {ray(3)}\n")
     (tmp_path / "notebooks").mkdir()
