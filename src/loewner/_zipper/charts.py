@@ -71,18 +71,15 @@ def unzip(
     while len(rest) and now < min(t_max, last_time):
         shift = 0.0
         if is_new:
-            size = abs(rest[0]) or 1.0
-            shift = float(np.angle(rest[0]) if radial else np.log(size))
-            at = marks.standard_marks(radial)
-            rest = marks.to_plane(rest * (np.exp(-1j * shift) if radial else 1 / size), *at)
-            rest.imag, rest.real[0] = np.abs(rest.imag), 0.0
+            at, shift = marks.open_chart(radial, rest)
         slits = find(rest[:window], extent=marks.FARTHEST_OUT)
-        count, at = marks.follow(radial, at, is_new, *slits.tips(), dt[done:], dw[done:])
+        count, at, passed = marks.follow(radial, at, is_new, *slits.tips(), dt[done:], dw[done:])
         dw[done] += shift
-        is_new, now = count < min(window, len(rest)), now + dt[done : done + count].sum()
+        is_new, now = count < min(window, len(rest)), now + passed
         rest = slits.carry(rest[count:], count)
-        rest = marks.to_ratio(rest, *at) if is_new else rest
-        done, window = done + count, min(max(8 * count, 64), _WINDOW)
+        if is_new:
+            marks.close_chart(at, rest)
+        done, window = done + count, min(max(8 * count, 16), _WINDOW)
 
     t, w = np.cumsum(dt[:done]), start + np.cumsum(dw[:done])
     usable = np.count_nonzero(t <= last_time * (1 + 1e-3))

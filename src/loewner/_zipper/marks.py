@@ -18,7 +18,7 @@ laid out afresh, with the marks at -1 and 1, or at i and -i, and the next point 
 from math import atan2, cos, exp, expm1, log, sin, sqrt
 from typing import Any
 
-from .._checks import Floats
+from .._checks import Curve, Floats
 from .._jit import kernel
 
 _SMALL = 0.25  # of the distance to the nearer mark
@@ -75,15 +75,39 @@ def _step(radial: bool, p: complex, q: complex, a: float, b: float) -> tuple[Mar
 
 
 @kernel
+def open_chart(radial: bool, points: Curve) -> tuple[Marks, float]:
+    """Turn ratios into points of a new chart. Returns its marks, and how far W moves to begin."""
+    size, marks = abs(points[0]) or 1.0, standard_marks(radial)
+    shift = atan2(points[0].imag, points[0].real) if radial else log(size)
+    factor = complex(cos(shift), -sin(shift)) if radial else complex(1 / size)
+    for k in range(len(points)):
+        point = _to_plane(points[k] * factor, *marks)
+        points[k] = complex(point.real if k else 0.0, abs(point.imag))
+    return marks, shift
+
+
+@kernel
+def close_chart(marks: Marks, points: Curve) -> None:
+    """Turn the points of a chart back into ratios."""
+    for k in range(len(points)):
+        points[k] = _to_ratio(points[k], *marks)
+
+
+@kernel
 def follow(
     radial: bool, marks: Marks, is_new: bool, a: Floats, b: Floats, dt: Floats, dw: Floats
-) -> tuple[int, Marks]:
-    """Fill in dt and dW for the slits a + ib, up to one that needs a new chart."""
+) -> tuple[int, Marks, float]:
+    """Fill in dt and dW for the slits a + ib, up to one that needs a new chart.
+
+    Returns their count, the marks after them, and the time that they take.
+    """
+    passed = 0.0
     for k in range(len(a)):
         if not ((is_new and k == 0) or _is_small(complex(a[k], b[k]), *marks)):
-            return k, marks
+            return k, marks, passed
         marks, dt[k], dw[k] = _step(radial, marks[0], marks[1], a[k], b[k])
-    return len(a), marks
+        passed += dt[k]
+    return len(a), marks, passed
 
 
 @kernel

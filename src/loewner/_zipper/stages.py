@@ -43,14 +43,18 @@ def _fill(points: Curve, origin: float, scale: float, xs: Floats, ys: Floats) ->
         xs[k], ys[k] = (point.real - origin) * scale, point.imag * scale
 
 
+@kernel
+def _gather(xs: Floats, ys: Floats, unit: float, points: Curve) -> None:
+    for k in range(len(points)):
+        points[k] = complex(xs[k] * unit, ys[k] * unit)
+
+
 def _laid_out(
     points: Curve, origin: float, scale: float, dtype: type = np.float64
 ) -> tuple[Floats, Floats]:
     """Scaled copies of x and y, the last repeated so that whole lanes can be read from anywhere."""
-    both: Floats = np.empty(
-        (2, len(points) + WIDTH + FULL_BYTES // np.dtype(dtype).itemsize), dtype
-    )
-    xs, ys = both
+    length = len(points) + WIDTH + FULL_BYTES // 4  # as many as single precision needs
+    xs, ys = np.empty(length, dtype), np.empty(length, dtype)
     _fill(points, origin, scale, xs, ys)
     return xs, ys
 
@@ -64,8 +68,7 @@ def _carried(
     x, y = _laid_out(points, 0.0, scale)
     tree.carry(kind, nodes, xs, ys, count, tree.accuracy(tree.TOLERANCE)[1], x, y)
     moved = np.empty(len(points), np.complex128)
-    np.multiply(x[: len(points)], 1 / scale, out=moved.real)
-    np.multiply(y[: len(points)], 1 / scale, out=moved.imag)
+    _gather(x, y, 1 / scale, moved)
     return moved
 
 
@@ -121,9 +124,9 @@ def find_slits(
     """Unzip the points that follow a start at `origin`, to t_max or a little further.
 
     `error` is the relative one of the tree's series, and `extent` is that of any other points
-    which the slits will have to carry.
+    which the slits will have to carry. The points must be contiguous and writeable.
     """
-    points, count = np.require(points, requirements=["C", "W"]), len(points)
+    count = len(points)
     extent = max(outline.extent if outline else abs(points - origin).max(), extent)
     dtype = rough.precision(error, outline) if outline and kind == slits.VERTICAL else np.float64
     scale = working_scale(extent, dtype)
