@@ -295,3 +295,17 @@ def test_a_first_point_that_has_lost_a_coordinate_is_not_taken_for_a_heading(fir
     (tmp_path / "c.csv").write_text(first + "\n0,1\n0.5,2\n1.5,2\n".replace(",", delimiter))
     with pytest.raises(ValueError, match="line 1 "):
         read_curves(tmp_path / "c.csv")
+
+
+@pytest.mark.parametrize("delimiter", [",", " ", "\t", ";"])
+def test_a_long_table_is_read_alike_in_its_plain_and_its_untidy_parts(delimiter, tmp_path):
+    points = np.random.default_rng(0).integers(1, 10**6, (320_000, 2)) / 100
+    lines = [f"{x}{delimiter}{y}" for x, y in points.tolist()]
+    lines[250_000] += "  # a comment"
+    (tmp_path / "c.txt").write_text("\n".join(lines))
+    (curve,) = read_curves(tmp_path / "c.txt", progress=False)
+    assert np.array_equal(curve, points @ [1, 1j])
+    lines[150_000] += f"{delimiter}7"
+    (tmp_path / "c.txt").write_text("\n".join(lines))
+    with pytest.raises(ValueError, match="line 150001 has 3 fields"):
+        read_curves(tmp_path / "c.txt", progress=False)

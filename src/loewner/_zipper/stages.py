@@ -54,7 +54,8 @@ def _laid_out(
 ) -> tuple[Floats, Floats]:
     """Scaled copies of x and y, the last repeated so that whole lanes can be read from anywhere."""
     length = len(points) + WIDTH + FULL_BYTES // 4  # as many as single precision needs
-    xs, ys = np.empty(length, dtype), np.empty(length, dtype)
+    xs: Floats = np.empty(length, dtype)
+    ys: Floats = np.empty(length, dtype)
     _fill(points, origin, scale, xs, ys)
     return xs, ys
 

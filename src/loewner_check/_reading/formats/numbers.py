@@ -59,6 +59,19 @@ class NumberReader:
         self._labels: dict[str, int] = {}
         self.text: dict[int, tuple[int, str]] = {}  # each column's first non-number, and its line
 
+    def plain_rows(self, block: list[str], delimiter: str, width: int) -> Any:
+        """The values of some lines, if NumPy can read them all as they are, and otherwise None."""
+        is_mark_open = "." not in self._certain and any("." in line for line in block)
+        if width == 1 or is_mark_open or any(map(str.isspace, block)):
+            return None
+        try:
+            values = np.loadtxt(
+                block, delimiter=delimiter.strip(" ") or None, comments=None, ndmin=2
+            )
+        except ValueError:
+            return None
+        return values if values.shape == (len(block), width) else None
+
     def rows(self, cells: Any, lines: Any, column: int = 0) -> Any:
         """The values of a 2-D array of words. Text gets a code: it is a label, or else a fault."""
         import pandas as pd

@@ -136,8 +136,11 @@ def read_table(file: IO[bytes], options: Options) -> Table:
         row, reader = words_in(top[-1], delimiter), NumberReader(options.decimal)
         sorter, first, parts = _Sorter(above, row, delimiter, options.header), len(above) + 1, []
         for block in _blocks(itertools.chain(top, rest), 200_000 // len(row) + 2, delimiter):
-            cells, lines = sorter.rows(block, first)
-            parts.append((reader.rows(cells, lines), lines))
+            if (plain := reader.plain_rows(block, delimiter, len(row))) is not None:
+                parts.append((plain, first + np.arange(len(block))))
+            else:
+                cells, lines = sorter.rows(block, first)
+                parts.append((reader.rows(cells, lines), lines))
             first += len(block)
             bar.update(file.tell() - bar.n)
             if (first - len(above)) * len(row) > options.most_numbers:
