@@ -27,6 +27,7 @@ from ._watching import FILE, LARGE, VARIABLE, file_digest
 from ._worker import Recipe
 
 _BESIDE = "beside:"  # how the name of a file in the model's folder begins
+_START_UP, _PAUSE = 0.4, 0.005  # seconds that a process takes to start, and between looks for one
 
 
 def _under(root: str, path: str) -> str:
@@ -53,6 +54,7 @@ class InOwnProcesses(BlackBox):
         self._unused: list[Process] = []
         self._idle: dict[str, list[Process]] = {"draw": [], "call": []}
         self._busy: set[Process] = set()
+        self._waited = 0.0  # seconds in all, for a busy process to come free
 
     def inspect(self) -> tuple[str, bool, Any]:
         """Import the model. Returns its file, whether it is callable, and its signature."""
@@ -135,14 +137,21 @@ class InOwnProcesses(BlackBox):
             self._busy.discard(process)
         return process, found
 
+    def _take(self, use: str) -> Process:
+        """An idle process, or a new one. A quick model frees one before another could start."""
+        while self._busy and self._waited < _START_UP and not self._idle[use]:
+            time.sleep(_PAUSE)
+            self._waited += _PAUSE
+        try:
+            return (self._idle[use] or self._unused).pop()
+        except IndexError:
+            return self._start()[0]
+
     @contextlib.contextmanager
     def _process(self, use: str) -> Iterator[Process]:
         """A process for drawing or for plain calls. One that has failed is not used again."""
         try:
-            try:
-                process = (self._idle[use] or self._unused).pop()
-            except IndexError:
-                process, _ = self._start()
+            process = self._take(use)
             self._busy.add(process)
             try:
                 process.print_to(self._log)
