@@ -2,13 +2,15 @@
 
     python tests/records/speed.py [WORD ...]
 
-It runs the cases whose names have one of the words, or all of them, which takes ten minutes. Each
-runs in a process of its own, once to warm up and once to be timed. It needs Linux.
+It runs the cases whose names have one of the words, or all of them, which takes a quarter of an
+hour. The small input is a tenth of the usual one, and the large is ten times it. Each runs in a
+process of its own, once to warm up and once to be timed. It needs Linux.
 """
 
 import contextlib
 import functools
 import io
+import itertools
 import json
 import os
 import resource
@@ -31,16 +33,24 @@ from PIL import Image
 import loewner
 import loewner_check
 import loewner_notebook
-from loewner_notebook._shipped_files import NOTEBOOKS
 
-GROWTH = 100  # the large input is ten times the usual one, and the small is a tenth of it
 TIMES = np.arange(1, 81) * 10.0
 LOEWNER = Path(sys.executable).with_name("loewner")
+MODEL = "import loewner\ndef walk(rng, L): return loewner.lerw(L, rng)"
 call = functools.partial
 
 
 def hull(n):
     return loewner.percolation(n, 77)
+
+
+def in_a_strip(n):
+    curve = hull(n)
+    return 2.5 * curve / abs(curve).max()
+
+
+def in_a_disc(n):
+    return np.exp(0.5j * in_a_strip(n))
 
 
 def walks(n):
@@ -110,6 +120,17 @@ def reading_fields(name, cells):
     return lambda: list(loewner_check.read_fields(name, progress=False))
 
 
+def sniffing(cells):
+    np.savetxt("f.txt", field(cells), "%.5f")
+    return call(loewner_check.holds_fields, "f.txt")
+
+
+def samples_of_a_named_model(n):
+    Path("m.py").write_text(MODEL)
+    (model,) = loewner_notebook.load_models("m.py:walk(L=60)").values()
+    return loewner.sample_driving(model, n, TIMES, progress=False)
+
+
 def reading_a_sheet(n):
     as_table(walks(n)).to_excel("c.xlsx", index=False)
     return call(loewner_check.read_curves, "c.xlsx", progress=False)
@@ -131,7 +152,7 @@ def on_a_field(cells, *words):
 
 
 def sweep_of(n):
-    Path("m.py").write_text("import loewner\ndef walk(rng, L): return loewner.lerw(L, rng)")
+    Path("m.py").write_text(MODEL)
     grid = ["-p", "over", '{"L": [30, 60, 120]}', "-p", "size_parameter", "L"]
     return ["run", "your_model", "-p", "model", "m.py:walk", *grid, "-p", "n_samples", str(n)]
 
@@ -150,17 +171,26 @@ CASES = {  # the usual size, and a function from a size to the call that is time
     "unzip": (200_000, lambda n: call(loewner.unzip, hull(n))),
     "unzip, roughly": (200_000, lambda n: call(loewner.unzip, hull(n), tolerance=1e-3)),
     "unzip, tilted": (50_000, lambda n: call(loewner.unzip, loewner.saw(n, 77), slit="tilted")),
+    "unzip, blocks": (20_000, lambda n: call(loewner.unzip, hull(n), method="blocks")),
+    "unzip, direct": (5000, lambda n: call(loewner.unzip, hull(n), method="direct")),
+    "unzip, dipolar": (200_000, lambda n: call(loewner.unzip, in_a_strip(n), equation="dipolar")),
+    "unzip, radial": (200_000, lambda n: call(loewner.unzip, in_a_disc(n), equation="radial")),
+    "Driving.at": (200_000, lambda n: call(loewner.unzip(hull(n)).at, np.linspace(0, 99, n))),
+    "trace, roughly": (200_000, lambda n: call(loewner.trace, *of_a_motion(n), tolerance=1e-3)),
     "trace": (200_000, lambda n: call(loewner.trace, *of_a_motion(n))),
     "distort": (200_000, lambda n: call(loewner.distort, hull(n), 0.9)),
     "lerw": (20_000, lambda n: call(loewner.lerw, round(n**0.8), 77)),
     "saw": (100_000, lambda n: call(loewner.saw, n, 77)),
+    "PivotChain.advance": (100_000, lambda n: call(loewner.PivotChain(100_000, 77).advance, n)),
     "percolation": (200_000, lambda n: call(loewner.percolation, n, 77)),
     "sle": (20_000, lambda n: call(loewner.sle, 4, n, 77)),
     "sample_driving": (3000, lambda n: call(loewner.sample_driving, "lerw", n, TIMES, **QUIET)),
     **{
         name: (20_000, lambda n, name=name: call(getattr(loewner, name), motions(n), TIMES))
-        for name in ("fit_kappa", "brownian_tests", "sharper_test")
+        for name in ("fit_kappa", "brownian_tests", "sharper_test", "resolution_check")
     },
+    "load_models, and its samples": (3000, lambda n: call(samples_of_a_named_model, n)),
+    "holds_fields": (10**6, sniffing),
     "assess": (2000, lambda n: call(loewner_check.assess, walks(n), **QUIET)),
     "assess_bulk": (200_000, lambda n: call(loewner_check.assess_bulk, hull(n), **QUIET)),
     "assess_fields": (10**6, lambda n: call(loewner_check.assess_fields, field(n), **QUIET)),
@@ -178,7 +208,26 @@ CASES = {  # the usual size, and a function from a size to the call that is time
     "command run your_model": (2000, lambda n: command(*sweep_of(n))),
     "command run 02": (3000, lambda n: command("run", "02", "-p", "n_samples", n)),
 }
-LESSONS = {f"lesson {name}": (0, lambda _, name=name: command("run", name)) for name in NOTEBOOKS}
+MAIN_SIZES = {  # of each lesson's reduced run; 02, your_curves and your_model are timed above
+    "01": {"round_trip_steps": 10_000, "gallery_steps": 5000},
+    "03": {"benchmark_steps": 20_000, "scaling_samples": 400},
+    "04": {"n_walks": 6, "tolerance_curves": 2},
+    "05": {},
+    "appendix": {"n_curves": 500, "count_samples": 100},
+    "geometry": {"n_curves": 10, "n_passing": 500},
+    "sharper_test": {"n_samples": 6000},
+    "other_domains": {"n_curves": 400, "n_batches": 2},
+    "verdicts": {"explorer_samples": 500, "shape_curves": 50},
+    "snapshots": {"n_windows": 1000, "n_samples": 1},
+}
+
+
+def lesson(name, factor):
+    pairs = [("-p", size, factor * value) for size, value in MAIN_SIZES[name].items()]
+    return command("run", name, *itertools.chain(*pairs))
+
+
+LESSONS = {f"lesson {name}": (None, call(lesson, name)) for name in MAIN_SIZES}
 
 
 def measure(name, size):
@@ -202,12 +251,13 @@ def main(words):
         if words and not any(word in name for word in words):
             continue
         line, times = f"{name:28}", []
-        for size in sorted({usual // 10, usual * 10}):  # a lesson has only its reduced size
+        sizes = [usual // 10, usual * 10] if usual else [1, 10]  # a lesson's are factors
+        for size in sizes:
             with ProcessPoolExecutor(1) as pool:
                 seconds, megabytes = pool.submit(measure, name, size).result()
-            line += f"{size or '':>10} {seconds:8.3f} s {megabytes:5.0f} MB"
+            line += f"{size:>10} {seconds:8.3f} s {megabytes:5.0f} MB"
             times.append(seconds)
-        is_steep = times[-1] > max(2 * GROWTH * times[0], 0.1)
+        is_steep = times[-1] > max(2 * sizes[1] / sizes[0] * times[0], 0.1)
         print(line + is_steep * "  grows faster than its input", flush=True)
 
 

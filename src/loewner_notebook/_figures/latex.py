@@ -1,5 +1,6 @@
 """Tables for manuscripts, with booktabs rules."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ _SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _WRAP_PAST = 32  # characters
 
 
+@functools.cache
 def _character(mark: str) -> str:
     """One character in LaTeX. If pdflatex cannot set it, its Unicode number stands in for it."""
     if mark not in _ESCAPES and not _SETTABLE.match(mark):

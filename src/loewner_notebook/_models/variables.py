@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import functools
 import re
 import threading
 from collections.abc import Iterator, Mapping
@@ -50,6 +51,7 @@ class KeptVariables:
             self.namespace[name] = value
 
 
+@functools.lru_cache
 def _statements(cell: str) -> list[ast.stmt]:
     try:
         return ast.parse(re.sub(r"(?m)^[%!].*", "", cell)).body
