@@ -9,6 +9,9 @@ from loewner_batch import charge, cpu_time
 
 def on_threads(job: Callable[[Any], Any], items: Iterable[Any], workers: int) -> Iterator[Any]:
     """Do as `map` does, on several threads. After an error or Ctrl-C no more jobs are begun."""
+    if workers == 1:
+        yield from map(job, items)
+        return
 
     def timed(item: Any) -> tuple[Any, float]:
         began = cpu_time()

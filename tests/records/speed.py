@@ -34,7 +34,7 @@ import loewner
 import loewner_check
 import loewner_notebook
 
-TIMES = np.arange(1, 81) * 10.0
+TIMES, FINE = np.arange(1, 81) * 10.0, np.arange(1, 321) * 2.5
 LOEWNER = Path(sys.executable).with_name("loewner")
 MODEL = "import loewner\ndef walk(rng, L): return loewner.lerw(L, rng)"
 call = functools.partial
@@ -57,8 +57,8 @@ def walks(n):
     return [loewner.lerw(70, [77, seed]) for seed in range(n)]
 
 
-def motions(n):
-    return np.random.default_rng(77).normal(size=(n, len(TIMES))).cumsum(1)
+def motions(n, count=80):
+    return np.random.default_rng(77).normal(size=(n, count)).cumsum(1)
 
 
 def field(cells):
@@ -187,8 +187,9 @@ CASES = {  # the usual size, and a function from a size to the call that is time
     "sample_driving": (3000, lambda n: call(loewner.sample_driving, "lerw", n, TIMES, **QUIET)),
     **{
         name: (20_000, lambda n, name=name: call(getattr(loewner, name), motions(n), TIMES))
-        for name in ("fit_kappa", "brownian_tests", "sharper_test", "resolution_check")
+        for name in ("fit_kappa", "brownian_tests", "sharper_test")
     },
+    "resolution_check": (5000, lambda n: call(loewner.resolution_check, motions(n, 320), FINE)),
     "load_models, and its samples": (3000, lambda n: call(samples_of_a_named_model, n)),
     "holds_fields": (10**6, sniffing),
     "assess": (2000, lambda n: call(loewner_check.assess, walks(n), **QUIET)),
@@ -210,7 +211,7 @@ CASES = {  # the usual size, and a function from a size to the call that is time
 }
 MAIN_SIZES = {  # of each lesson's reduced run; 02, your_curves and your_model are timed above
     "01": {"round_trip_steps": 10_000, "gallery_steps": 5000},
-    "03": {"benchmark_steps": 20_000, "scaling_samples": 400},
+    "03": {"numpy_steps": 5000, "scaling_samples": 400},
     "04": {"n_walks": 6, "tolerance_curves": 2},
     "05": {},
     "appendix": {"n_curves": 500, "count_samples": 100},

@@ -16,6 +16,7 @@ from .maps import Region
 from .placement import Placement
 
 N_TIMES = 320
+_LEAST_TO_SHARE = 500  # points in a curve; on shorter ones, threads only wait for each other
 
 
 @dataclass
@@ -30,10 +31,12 @@ class Unzipper:
         return self.placement.region
 
     def each(self, job: Callable[[int], Any], keys: Collection[int], label: str = "") -> Any:
-        """A dict of `job(key)`, worked out on several threads."""
+        """A dict of `job(key)`, for the numbers of some curves, on several threads if they are long."""
         results, show = {}, self.progress and bool(label)
+        points = sum(len(self.framed.curves[key]) for key in keys)
+        workers = self.workers if points > _LEAST_TO_SHARE * len(keys) else 1
         with progress_bar(label, len(keys), "curve", show=show, delay=3) as bar:
-            for key, result in zip(keys, on_threads(job, keys, self.workers), strict=True):
+            for key, result in zip(keys, on_threads(job, keys, workers), strict=True):
                 results[key] = result
                 bar.update()
         return results
