@@ -16,7 +16,7 @@ from .maps import Region
 from .placement import Placement
 
 N_TIMES = 320
-_LEAST_TO_SHARE = 500  # points in a curve; on shorter ones, threads only wait for each other
+_LEAST_TO_SHARE = 1000  # points in a curve; on shorter ones, threads only wait for each other
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Unzipper:
         return self.placement.region
 
     def each(self, job: Callable[[int], Any], keys: Collection[int], label: str = "") -> Any:
-        """A dict of `job(key)`, for the numbers of some curves, on several threads if they are long."""
+        """A dict of `job(key)` for some curves, worked out on several threads if they are long."""
         results, show = {}, self.progress and bool(label)
         points = sum(len(self.framed.curves[key]) for key in keys)
         workers = self.workers if points > _LEAST_TO_SHARE * len(keys) else 1
