@@ -290,6 +290,19 @@ def test_trace_against_plain_composition(n):
     np.testing.assert_allclose(curve, [2, *(2 + points)], rtol=0, atol=1e-8 * abs(points).max())
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_trace_where_u_leaps_and_the_steps_of_time_vary_widely(seed):
+    rng = np.random.default_rng(seed)
+    dt = rng.lognormal(0, 2, 1500)
+    du = rng.standard_cauchy(1500) * np.sqrt(dt)
+    points = np.zeros(1500, complex)
+    for k in reversed(range(1500)):
+        root = np.sqrt(points[k:] ** 2 - 4 * dt[k])
+        points[k:] = du[k] + np.copysign(root.real, points[k:].real) + 1j * abs(root.imag)
+    curve = trace(np.cumsum([0, *dt]), np.cumsum([0, *du]))
+    np.testing.assert_allclose(curve[1:], points, rtol=0, atol=1e-8 * abs(points).max())
+
+
 def test_trace_of_u_equal_to_t():
     phi = np.linspace(1e-3, 2, 5000)
     t = np.r_[0, 2 - 2 * phi / np.tan(phi) + 2 * np.log(phi / np.sin(phi))]

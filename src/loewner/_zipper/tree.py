@@ -65,11 +65,11 @@ def accuracy(tolerance: float) -> tuple[tuple[float, float], Limits]:
     the errors of many small nodes can add up.
 
     Farther out, fewer terms give the same error. For each group after the first, the limit is the
-    value of (distance / reach)^2 beyond which the earlier groups are enough.
+    value of (distance / reach)^2 beyond which the earlier groups are enough, with a term to spare.
     """
     margin = _margin_for(tolerance)
     slack = min(max(tolerance / TOLERANCE, 1), 10, 0.01 / tolerance)
-    limits = tuple(margin ** (2 * (TERMS / n - 1)) for n in range(_GROUP, TERMS, _GROUP))
+    limits = tuple(margin ** (2 * (TERMS / (n - 1) - 1)) for n in range(_GROUP, TERMS, _GROUP))
     return (margin, _margin_for(slack * tolerance)), limits
 
 
