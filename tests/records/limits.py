@@ -19,6 +19,7 @@ import pandas as pd
 
 import loewner
 from loewner._shared import TENTHS
+from loewner_batch import KeptCurves
 from loewner_notebook._models.grid import models_at
 from loewner_notebook._models.limits import limits_of
 from loewner_notebook._models.loading import _keep_nothing
@@ -74,6 +75,7 @@ def one_sweep(family, seed):
     models, sampling = models_at(given, points, {}, _keep_nothing), Sampling(2000, 500, 1e-3)
     with tempfile.TemporaryDirectory() as cache, contextlib.redirect_stderr(io.StringIO()):
         where = {"cache": Path(cache), "workers": 1, "scheduler": None, "progress": False}
+        where["kept"] = KeptCurves(Path(cache))
         work = Work(points, models, [request] * len(sizes), sampling, where, None, "L")
         tables, increments = work.tables(measure), work.apply(by_increments, measure)
     sweep = tables["sweep"].assign(increments=increments.kappa)

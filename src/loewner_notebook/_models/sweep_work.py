@@ -81,13 +81,14 @@ class Work(HasDigest):
         if self._statistics:
             means = means_of(self._statistics, model, judgement.found.kept)
             row = _with_statistics(row, means, self._points[place])
-        self._prepared[place] = model.with_where(self._where | {"progress": False})
-        return {
+        parts = {
             "sweep": [row],
             "sweep_methods": observed.values(row),
             "sweep_caveats": [doubt._asdict() for doubt in judgement.doubts],
             "sweep_curves": [model.whereabouts() | {"placement": json.dumps(model.plan.facts)}],
         }
+        self._prepared[place] = model.with_where(self._where | {"progress": False})
+        return parts
 
     def _try(self, place: int, measure: Measure, workers: Workers, bar: Any) -> Parts:
         """The same, or the cause of the point's failure."""
