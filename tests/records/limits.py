@@ -87,7 +87,7 @@ def covering(kappa, error, truth):
     return f"{sum(abs(kappa - truth) < error)} of {kappa.count()} cover, ± {error.mean():.2f}"
 
 
-def record(first_seed=49_000):
+def record(first_seed=50_000):
     for family, (_, _, count, truth) in FAMILIES.items():
         with ProcessPoolExecutor() as pool:
             runs = pool.map(one_sweep, [family] * count, range(first_seed, first_seed + count))
