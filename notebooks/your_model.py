@@ -423,7 +423,7 @@ if len(estimates):
     show(shown[both.b.isin([0, 0.875, 1])] if is_lesson else shown, keys)
 
 if len(estimates) and family.size:
-    points, ends = (pictured(table, [0, 0.875, 1]) for table in (by_method, estimates))
+    points, ends, verdicts = (pictured(t, [0, 0.875, 1]) for t in (by_method, estimates, limits))
     across = min(len(points), 3 if len(points) < 10 else 4)
     down = math.ceil(len(points) / across)
     shape = {"columns": 2, "aspect": min(0.1 + 0.3 * down, 1.15)} if across > 1 else {"aspect": 0.9}
@@ -431,6 +431,8 @@ if len(estimates) and family.size:
         down, across, squeeze=False, letters=len(points) == across * down, **shape
     )
     for ax, (title, rows) in zip(axes.flat, points.items(), strict=False):
+        if verdicts[title].agreement.item() == "disagree":  # then every point is hollow
+            rows = rows.assign(cause="methods_disagree")
         methods = rows.groupby("method", sort=False)
         series = [(m, own, ends[title][ends[title].method == m]) for m, own in methods]
         lines = draw_against_size(ax, series)
