@@ -154,3 +154,12 @@ def long_zipper(curve):
         z[k + 1 :] = np.where(root.imag < 0, -root, root)
     t, u = np.cumsum(z.imag**2 / 4), np.cumsum(z.real)
     return np.r_[0, t].astype(float), np.r_[0, u].astype(float) + curve[0].real
+
+
+def trace(dt, du):
+    """The tips of vertical slits, each put through the maps of all the earlier ones in turn."""
+    points = np.zeros(len(dt), complex)
+    for k in reversed(range(len(dt))):
+        root = np.sqrt(points[k:] ** 2 - 4 * dt[k])
+        points[k:] = du[k] + np.copysign(root.real, points[k:].real) + 1j * abs(root.imag)
+    return points

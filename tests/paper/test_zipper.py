@@ -283,9 +283,7 @@ def test_trace_against_plain_composition(n):
     rng = np.random.default_rng(n)
     dt = rng.uniform(0.1, 1, n)
     du = rng.normal(0, np.sqrt(6 * dt))
-    points = np.zeros(n, complex)
-    for k in reversed(range(n)):
-        points[k:] = du[k] + 1j * np.sqrt(4 * dt[k] - points[k:] ** 2)
+    points = naive.trace(dt, du)
     curve = trace(np.cumsum([0, *dt]), np.cumsum([2, *du]))
     np.testing.assert_allclose(curve, [2, *(2 + points)], rtol=0, atol=1e-8 * abs(points).max())
 
@@ -295,10 +293,7 @@ def test_trace_where_u_leaps_and_the_steps_of_time_vary_widely(seed):
     rng = np.random.default_rng(seed)
     dt = rng.lognormal(0, 2, 1500)
     du = rng.standard_cauchy(1500) * np.sqrt(dt)
-    points = np.zeros(1500, complex)
-    for k in reversed(range(1500)):
-        root = np.sqrt(points[k:] ** 2 - 4 * dt[k])
-        points[k:] = du[k] + np.copysign(root.real, points[k:].real) + 1j * abs(root.imag)
+    points = naive.trace(dt, du)
     curve = trace(np.cumsum([0, *dt]), np.cumsum([0, *du]))
     np.testing.assert_allclose(curve[1:], points, rtol=0, atol=1e-8 * abs(points).max())
 

@@ -44,7 +44,8 @@ def check_for_mixed_names(
 ) -> None:
     """Refuse a model's variable that has set a parameter. Report a model under the wrong name."""
     read = {name for variables in kept for name in variables.values}
-    for name in sorted(read & run.changed.keys() - _HARMLESS):
+    if mixed := (read & run.changed.keys()) - _HARMLESS:
+        name = min(mixed)
         raise ValueError(
             f"your model reads the variable {name}, which is also a parameter of this notebook, so "
             f"the whole run would have {name} = {run.changed[name]!r}. Give the model's variable "
